@@ -1,0 +1,18 @@
+"""What a reader may be told besides the file's path."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The job's `[model]` keys that bear on reading."""
+
+    stress: tuple[Path, ...] = ()
+    """Files that hold the stress, where the main file holds only the mesh."""
+    deck: Path | None = None
+    """An input deck that supplies the sets, element kinds and thickness that a result file lacks."""
+    stress_array: str | None = None
+    """The name of the stress array, where a file has several."""
+    global_axes: bool = False
+    """The user's word that stress which might be in local axes is in global axes."""

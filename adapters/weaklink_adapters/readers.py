@@ -1,0 +1,52 @@
+"""The table of readers, by file suffix."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Protocol
+
+from weaklink_adapters.options import ReadOptions
+from weaklink_core.errors import InputError
+from weaklink_core.model import Model
+
+
+class Reader(Protocol):
+    """Reads a file that exists and is not empty into a Model in the file's own units.
+
+    Anything wrong with the file is an `InputError` whose message starts with the file's path.
+    """
+
+    def __call__(self, path: Path, options: ReadOptions) -> Model: ...
+
+
+# Modules with a `read` function, imported on use since their libraries load slowly.
+READERS = {
+    ".rst": "weaklink_adapters.ansys.rst",
+    ".frd": "weaklink_adapters.calculix.frd",
+    ".vtu": "weaklink_adapters.vtk.reader",
+}
+
+
+def read_model(path: Path, options: ReadOptions | None = None) -> Model:
+    """Read any supported file, in its own units."""
+    options = options or ReadOptions()
+    for each in (path, *options.stress, *([options.deck] if options.deck else [])):
+        require_file(each)
+    if path.suffix.lower() not in READERS:
+        raise InputError(f"{path}: weaklink reads {', '.join(READERS)} files, and this is none of them.")
+    reader: Reader = import_module(READERS[path.suffix.lower()]).read
+    return reader(path, options)
+
+
+def require_file(path: Path) -> None:
+    """Refuse a path that is no readable file with content."""
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Name a file.")
+    try:
+        with path.open("rb") as file:
+            first = file.read(1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from None
+    if not first:
+        raise InputError(f"{path}: the file is empty. Check that it was written or copied in full.")

@@ -1,0 +1,21 @@
+"""The one exception that stands for bad input."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot give a right answer. The message names place, cause and remedy."""
+
+
+def suggest(name: str, known: Iterable[str], *, most: int = 12) -> str:
+    """A sentence that offers the known name nearest to a mistyped one, or else lists the known names."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    if not by_folded:
+        return "There are none to choose from."
+    near = get_close_matches(name.casefold(), by_folded, n=1)
+    if near:
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    names = sorted(by_folded.values())
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return f"Choose from: {', '.join(names[:most])}{more}."

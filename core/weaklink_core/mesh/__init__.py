@@ -1,0 +1,1 @@
+"""Element shapes, meshes and their geometry."""

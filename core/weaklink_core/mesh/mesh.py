@@ -1,0 +1,96 @@
+"""The mesh: points, blocks of like elements, and named sets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints
+from weaklink_core.mesh.shapes import Shape
+
+Kind = Literal["solid", "shell", "axisymmetric", "plane_stress", "plane_strain"]
+
+UNLABELLED = -1
+"""The label of a point that the solver does not know, such as a mid-side node that a reader filled in."""
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Elements of one shape and kind. Every array has a row for each element."""
+
+    shape: Shape
+    kind: Kind | None
+    """None for 2D elements whose file does not say. Axisymmetric: x radial, y axial, zz hoop."""
+    nodes: Ints
+    """(elements, shape.node_count) rows of `Mesh.points`. A collapsed element repeats nodes."""
+    labels: Ints
+    """The solver's own element numbers."""
+    instances: Ints | None = None
+    """Index into `Mesh.instance_names`; None where the model has no instances."""
+    materials: Ints | None = None
+    """Any numbers that tell materials apart; None where the file has none."""
+    thickness: Floats | None = None
+    """Of shells and plane elements; None where the file has none."""
+    refusal: str | None = None
+    """Why these elements cannot be assessed, to follow 'N elements ...': 'are layered SHELL181'.
+
+    They still hide the faces that they share with other elements.
+    """
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def site_count(self) -> int:
+        """Stress values in each element: one for each node; for shells the bottom ones, then the top ones."""
+        return self.shape.node_count * (2 if self.kind == "shell" else 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Elements are indexed from 0 through the blocks in turn. Sets hold indices, never labels."""
+
+    points: Floats
+    """(points, 3). Points that no element uses are allowed."""
+    node_labels: Ints
+    blocks: tuple[Block, ...]
+    node_instances: Ints | None = None
+    instance_names: tuple[str, ...] = ()
+    element_sets: Mapping[str, Ints] = field(default_factory=dict)
+    node_sets: Mapping[str, Ints] = field(default_factory=dict)
+    face_sets: Mapping[str, Ints] = field(default_factory=dict)
+    """(faces, 2): element, and index into its `shape.faces`; for a shell 0 is the bottom and 1 the top."""
+
+    @cached_property
+    def offsets(self) -> Ints:
+        """The index of each block's first element, and last the element count."""
+        return np.cumsum([0, *map(len, self.blocks)], dtype=np.int64)
+
+    @property
+    def element_count(self) -> int:
+        return int(self.offsets[-1])
+
+    @cached_property
+    def element_labels(self) -> Ints:
+        return np.concatenate([block.labels for block in self.blocks])
+
+    @cached_property
+    def element_instances(self) -> Ints:
+        return np.concatenate(
+            [np.zeros(len(b), np.int64) if b.instances is None else b.instances for b in self.blocks]
+        )
+
+    def name_element(self, element: int) -> str:
+        """An element as the analyst knows it, for messages."""
+        name = f"element {self.element_labels[element]}"
+        if self.instance_names:
+            return f"{name} of {self.instance_names[self.element_instances[element]]}"
+        return name
+
+    def name_node(self, point: int) -> str:
+        name = f"node {self.node_labels[point]}"
+        if self.node_instances is not None and self.instance_names:
+            return f"{name} of {self.instance_names[self.node_instances[point]]}"
+        return name

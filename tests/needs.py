@@ -1,0 +1,35 @@
+"""Things that some tests need and some machines lack. Each skips the test, or fails it in CI."""
+
+import importlib
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+
+def missing(what):
+    if os.environ.get("WEAKLINK_REQUIRE_ALL"):
+        pytest.fail(f"{what} is missing, and CI may skip nothing")
+    pytest.skip(f"needs {what}")
+
+
+def shared(relative):
+    path = SHARED / relative
+    if not path.exists():
+        missing(f"../shared/{relative}")
+    return path
+
+
+def program(name):
+    return shutil.which(name) or missing(f"the program {name}")
+
+
+def module(name):
+    try:
+        return importlib.import_module(name)
+    except (ImportError, OSError):
+        return missing(f"the Python package {name}")

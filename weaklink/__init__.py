@@ -1,0 +1,1 @@
+"""Probabilistic fatigue assessment of finite element results."""
