@@ -1,0 +1,1 @@
+"""VTK files, and the formats that come through meshio."""
