@@ -1,0 +1,179 @@
+"""Reads a CalculiX result file, ASCII or binary, into a Model."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.calculix import doubts, records
+from weaklink_adapters.calculix.blocks import Layout, Result, scan
+from weaklink_adapters.calculix.columns import Damage
+from weaklink_adapters.labels import MISSING, find_rows
+from weaklink_adapters.options import ReadOptions
+from weaklink_core.arrays import Floats, Ints
+from weaklink_core.errors import InputError
+from weaklink_core.mesh.mesh import Block, Mesh
+from weaklink_core.mesh.shapes import SHAPES
+from weaklink_core.model import Case, Model, Stress
+
+_SHAPE_NAMES = {
+    1: "hex8",
+    2: "wedge6",
+    3: "tet4",
+    4: "hex20",
+    5: "wedge15",
+    6: "tet10",
+    7: "tri3",
+    8: "tri6",
+    9: "quad4",
+    10: "quad8",
+}
+_LINE_NAMES = {11: "2-node beam, truss or spring", 12: "3-node beam or truss"}
+# The file lists the upright mid-side nodes before the top ones.
+_TO_VTK = {
+    "hex20": [*range(12), *range(16, 20), *range(12, 16)],
+    "wedge15": [*range(9), *range(12, 15), *range(9, 12)],
+}
+_COLUMNS = {"SXX": 0, "SYY": 1, "SZZ": 2, "SXY": 3, "SYX": 3, "SYZ": 4, "SZY": 4, "SZX": 5, "SXZ": 5}
+_FREQUENCY, _BUCKLING = 2, 4
+
+
+def read(path: Path, options: ReadOptions) -> Model:
+    """The mesh and the list of result sets. Stress is read from the file when it is asked for."""
+    if options.stress:
+        raise InputError(f"{path}: a .frd file holds its own stress. Leave out the separate stress file.")
+    layout = scan(path)
+    node_labels, points = _nodes(layout)
+    blocks, left_out = _blocks(layout, node_labels)
+    flat_points = doubts.used_points([block for block in blocks if block.kind is None], len(points))
+    if doubts.off_the_plane(points[flat_points]):
+        blocks = [
+            block if block.kind else replace(block, refusal=doubts.FLATTENED_SHELLS) for block in blocks
+        ]
+        flat_points = flat_points[:0]
+    mesh = Mesh(points, node_labels, tuple(blocks))
+    results = [result for result in layout.results if result.name == "STRESS"]
+    cases = _cases(results)
+
+    def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
+        for index in indices:
+            values = _stress(layout, results[index], node_labels)
+            warnings = _case_warnings(layout, results[index], cases[index].name)
+            yield Stress(
+                values,
+                warnings + doubts.shell_warnings(values[flat_points]),
+                remedy="Check that the job converged, and take NSET= off *EL FILE or name a region inside that set.",
+            )
+
+    return Model(
+        mesh,
+        cases,
+        read_stress,
+        left_out=left_out,
+        warnings=doubts.mesh_warnings(mesh),
+        no_stress_remedy="Put *EL FILE with S in the step and solve again.",
+        sources=(str(path),),
+    )
+
+
+def _nodes(layout: Layout) -> tuple[Ints, Floats]:
+    span = layout.nodes
+    with layout.reading(span) as body:
+        labels, points = records.node_values(body, span.form, span.count, 3)
+        _require_distinct(labels, "node")
+        finite = np.isfinite(points).all(axis=1)
+        if not finite.all():
+            raise Damage(f"node {labels[finite.argmin()]} has a coordinate that is not finite")
+    return labels, points
+
+
+def _blocks(layout: Layout, node_labels: Ints) -> tuple[list[Block], dict[str, int]]:
+    span = layout.elements
+    with layout.reading(span) as body:
+        groups = records.elements(body, span.form, span.count)
+        blocks = [_block(group, node_labels) for group in groups if group.code in _SHAPE_NAMES]
+        if not blocks:
+            raise InputError(
+                f"{layout.path}: the file holds no solid, plane or axisymmetric elements. "
+                "For beams, solve again with OUTPUT=3D."
+            )
+        _require_distinct(np.concatenate([group.labels for group in groups]), "element")
+    return blocks, {
+        _LINE_NAMES[group.code]: len(group.labels) for group in groups if group.code in _LINE_NAMES
+    }
+
+
+def _block(group: records.Elements, node_labels: Ints) -> Block:
+    shape = SHAPES[_SHAPE_NAMES[group.code]]
+    nodes = find_rows(node_labels, group.nodes)
+    if (nodes == MISSING).any():
+        element, node = np.argwhere(nodes == MISSING)[0]
+        raise Damage(f"element {group.labels[element]} uses the unknown node {group.nodes[element, node]}")
+    if shape.name in _TO_VTK:
+        nodes = nodes.take(_TO_VTK[shape.name], axis=1)
+    return Block(
+        shape, "solid" if shape.dimension == 3 else None, nodes, group.labels, materials=group.materials
+    )
+
+
+def _require_distinct(labels: Ints, thing: str) -> None:
+    ordered = np.sort(labels)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    if len(repeated):
+        raise Damage(f"{thing} {repeated[0]} is listed twice in the block that starts here")
+
+
+def _cases(results: Sequence[Result]) -> tuple[Case, ...]:
+    names = [_case_name(result) for result in results]
+    uses = Counter(names)
+    return tuple(
+        Case(
+            name if uses[name] == 1 else f"{name}, frame {result.frame}",
+            result.time,
+            None if result.analysis == _BUCKLING else result.step,
+        )
+        for name, result in zip(names, results, strict=True)
+    )
+
+
+def _case_name(result: Result) -> str:
+    # ccx gives buckling results a wrong step number, and their factor as the time.
+    if result.analysis == _BUCKLING:
+        return f"buckling mode, factor {result.time:g}" if result.time else "buckling reference load"
+    if result.analysis == _FREQUENCY:
+        part = f"mode {result.mode or result.frame}"
+    else:
+        part = f"increment {result.increment}" if result.step else f"frame {result.frame}"
+    return f"step {result.step}, {part}" if result.step else part
+
+
+def _case_warnings(layout: Layout, result: Result, name: str) -> tuple[str, ...]:
+    warnings = []
+    if result.analysis == _FREQUENCY or (result.analysis == _BUCKLING and result.time):
+        warnings.append(
+            f"'{name}' is a mode shape, whose stress has an arbitrary scale. Give it a factor that "
+            "brings it to the real amplitude."
+        )
+    if any(other.name == "STRESSI" and other.frame == result.frame for other in layout.results):
+        warnings.append(
+            f"'{name}' is a complex result and only its real part is read, which may be far below its amplitude."
+        )
+    return tuple(warnings)
+
+
+def _stress(layout: Layout, result: Result, node_labels: Ints) -> Floats:
+    span = result.span
+    with layout.reading(span) as body:
+        columns = [_COLUMNS.get(name, MISSING) for name in result.components]
+        if sorted(columns) != list(range(6)):
+            raise Damage(f"the stress has the components {result.components!a}, not SXX SYY SZZ SXY SYZ SZX")
+        labels, values = records.node_values(body, span.form, span.count, 6)
+        _require_distinct(labels, "node")
+        rows = find_rows(node_labels, labels)
+        if (rows == MISSING).any():
+            raise Damage(f"stress is given for the unknown node {labels[rows.argmin()]}")
+    stress = np.full((len(node_labels), 6), np.nan)
+    stress[rows[:, None], columns] = np.where(np.isfinite(values), values, np.nan)
+    return stress
