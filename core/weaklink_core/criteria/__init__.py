@@ -1,0 +1,32 @@
+"""Fatigue criteria: each turns a stress history into an equivalent fully reversed uniaxial amplitude."""
+
+from weaklink_core.criteria.amplitude import IndependentAction, MaxPrincipal, NormalStressAverage, VonMises
+from weaklink_core.criteria.dangvan import DangVan
+from weaklink_core.criteria.findley import Findley, FindleyResult
+from weaklink_core.criteria.invariants import Crossland, Papadopoulos
+from weaklink_core.criteria.protocol import Criterion
+
+CRITERIA: dict[str, type[Criterion]] = {
+    "findley": Findley,
+    "dang_van": DangVan,
+    "crossland": Crossland,
+    "papadopoulos": Papadopoulos,
+    "von_mises": VonMises,
+    "max_principal": MaxPrincipal,
+    "pia": IndependentAction,
+    "normal_stress": NormalStressAverage,
+}
+
+__all__ = [
+    "CRITERIA",
+    "Criterion",
+    "Crossland",
+    "DangVan",
+    "Findley",
+    "FindleyResult",
+    "IndependentAction",
+    "MaxPrincipal",
+    "NormalStressAverage",
+    "Papadopoulos",
+    "VonMises",
+]

@@ -1,0 +1,57 @@
+"""Checks on what users hand to a criterion."""
+
+import math
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+
+# Sums of squares overflow beyond this.
+LARGEST_STRESS = 1e100
+
+
+def check_parameter(criterion: str, name: str, value: object, least: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < math.inf:
+        raise InputError(f"{criterion}: {name} must be a finite number of at least {least:g}, not {value!r}.")
+
+
+def limit_ratio(criterion: str, **limits: float) -> float:
+    """The first of two fatigue limits over the second."""
+    for name, value in limits.items():
+        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+            raise InputError(f"{criterion}: the {name} limit must be a finite number above 0, not {value!r}.")
+    numerator, denominator = limits.values()
+    return float(numerator) / float(denominator)
+
+
+def ratio_error(criterion: str, what: str, ratio: float, allowed: str) -> InputError:
+    return InputError(
+        f"{criterion}: the ratio of the {what} limit is {ratio:.6g}, but must be {allowed}. "
+        "Check that both are amplitudes and are not swapped, or give k itself."
+    )
+
+
+def checked_history(history: ArrayLike) -> Floats:
+    """A finite (points, instants, 6) history, in the one array layout that the kernels are compiled for."""
+    expected = "Give real numbers of shape (points, instants, 6), in the order xx yy zz xy yz xz."
+    if np.ma.is_masked(history):  # type: ignore[no-untyped-call, unused-ignore]
+        raise InputError("The stress history has masked values. Fill them or leave those points out.")
+    try:
+        given = np.asarray(history)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The stress history is not a regular array. {expected}") from error
+    if given.dtype.kind not in "fiu":
+        raise InputError(f"The stress history holds values of type {given.dtype}. {expected}")
+    if given.ndim != 3 or given.shape[2] != 6 or given.shape[1] == 0:
+        raise InputError(f"The stress history has shape {given.shape}. {expected}")
+    stress: Floats = np.require(given, np.float64, "CAW")
+    if stress.size and not (stress.min() > -LARGEST_STRESS and stress.max() < LARGEST_STRESS):
+        point, instant, component = np.argwhere(~(np.abs(stress) < LARGEST_STRESS))[0]
+        raise InputError(
+            f"The stress history holds {stress[point, instant, component]} at index "
+            f"[{point}, {instant}, {component}]. Every stress must be finite and below {LARGEST_STRESS:g}."
+        )
+    return stress
