@@ -12,7 +12,7 @@ class ReadOptions:
     """Files that hold the stress, where the main file holds only the mesh."""
     deck: Path | None = None
     """An input deck that supplies the sets, element kinds and thickness that a result file lacks."""
-    stress_array: str | None = None
-    """The name of the stress array, where a file has several."""
+    stress_array: str | tuple[str, ...] | None = None
+    """The name of the stress array, where a file has several; or several names, each then a case."""
     global_axes: bool = False
     """The user's word that stress which might be in local axes is in global axes."""

@@ -23,6 +23,9 @@ READERS = {
     ".rst": "weaklink_adapters.ansys.rst",
     ".frd": "weaklink_adapters.calculix.frd",
     ".vtu": "weaklink_adapters.vtk.reader",
+    ".pvtu": "weaklink_adapters.vtk.reader",
+    ".pvd": "weaklink_adapters.vtk.reader",
+    ".vtk": "weaklink_adapters.vtk.reader",
 }
 
 

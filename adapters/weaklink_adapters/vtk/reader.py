@@ -1,0 +1,103 @@
+"""Read VTK, XDMF, Exodus, MED and Gmsh files into a Model."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from weaklink_adapters.options import ReadOptions
+from weaklink_adapters.vtk.child import load_in_child
+from weaklink_adapters.vtk.choosing import choose_stress
+from weaklink_adapters.vtk.grid import Grid, Series, blaming
+from weaklink_adapters.vtk.tensors import Tensor, find_tensors
+from weaklink_adapters.vtk.topology import Topology, build_mesh
+from weaklink_core.errors import InputError
+from weaklink_core.mesh.extrapolation import from_centroids
+from weaklink_core.model import Case, Model, Stress
+
+# Modules with a `load` function. Their libraries can crash, exit or print, so they run in a child process.
+_IN_CHILD = {
+    ".vtk": "legacy",
+    ".xdmf": "xdmf",
+    ".xmf": "xdmf",
+    ".e": "exodus",
+    ".exo": "exodus",
+    ".ex2": "exodus",
+    ".med": "med",
+    ".rmed": "med",
+    ".msh": "msh",
+}
+
+
+def read(path: Path, options: ReadOptions) -> Model:
+    """A case for each time step and each chosen stress array."""
+    with blaming(path):
+        if options.stress or options.deck:
+            raise InputError("this format holds its own stress and sets. Remove `stress` and `deck`.")
+        series = _open(path)
+        # The last step, because a first one is often written before there is any stress.
+        last = len(series.times) - 1
+        grid = series.load(last)
+        grid.check()
+        topology = build_mesh(grid)
+        solid = topology.mesh.blocks[0].kind == "solid"
+        named = options.stress_array
+        choice = choose_stress(find_tensors(grid), [named] if isinstance(named, str) else named or (), solid)
+    cases = [(step, name) for step in range(last + 1) for name in choice.names]
+
+    def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
+        loaded, current = last, grid
+        for step, name in (cases[index] for index in indices):
+            with blaming(path):
+                if step != loaded:
+                    loaded, current = step, grid if step == last else _load_like(grid, series, step)
+                tensor = find_tensors(current).get(name)
+                if tensor is None:
+                    raise InputError(f"step {step + 1} has no '{name}'. Choose cases that hold stress.")
+                if fault := tensor.fault(solid):
+                    raise InputError(fault)
+                stress = _stress(tensor, grid, topology, choice.warnings)
+            yield stress
+
+    return Model(
+        topology.mesh,
+        tuple(Case(f"{name}, step {step + 1}" if last else name, series.times[step]) for step, name in cases),
+        read_stress,
+        left_out=topology.left_out,
+        warnings=topology.warnings,
+        no_stress_remedy=choice.remedy or Model.no_stress_remedy,
+        sources=tuple(map(str, (path, *series.sources))),
+    )
+
+
+def _open(path: Path) -> Series:
+    if path.suffix.lower() in _IN_CHILD:
+        return load_in_child(f"{__package__}.{_IN_CHILD[path.suffix.lower()]}", path)
+    from weaklink_adapters.vtk.native import open_series
+
+    return open_series(path)
+
+
+def _load_like(reference: Grid, series: Series, step: int) -> Grid:
+    grid = series.load(step)
+    if not grid.has_mesh_of(reference):
+        raise InputError(
+            f"step {step + 1} has another mesh than the last step. Write every step on the same undeformed "
+            "mesh, or name the file of one step."
+        )
+    grid.check()
+    return grid
+
+
+def _stress(tensor: Tensor, grid: Grid, topology: Topology, warnings: tuple[str, ...]) -> Stress:
+    values, groups = tensor.values(), topology.groups
+    if tensor.site == "cells":
+        warning = (
+            f"'{tensor.name}' has one value for each cell, which misses the peak at the surface and so "
+            "understates the failure probability. Write stress at the points."
+        )
+        pairs = zip(topology.mesh.blocks, groups, strict=True)
+        return Stress(tuple(from_centroids(b.shape, values[g.cells]) for b, g in pairs), (*warnings, warning))
+    if tensor.site == "cell nodes":
+        return Stress(tuple(group.take(grid, values) for group in groups), warnings)
+    if topology.merged:
+        return Stress(tuple(values[group.nodes(grid)] for group in groups), warnings)
+    return Stress(values, warnings)
