@@ -1,0 +1,187 @@
+"""The reader of Ansys result files."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weaklink_adapters.ansys import child
+from weaklink_adapters.ansys.mesh import FileMesh, build_mesh
+from weaklink_adapters.ansys.records import Records, damaged
+from weaklink_adapters.ansys.stress import ElementRecords, block_stress
+from weaklink_adapters.options import ReadOptions
+from weaklink_core.errors import InputError
+from weaklink_core.model import Case, Model, Stress
+from weaklink_core.units import parse_units
+
+_UNITS = {1: "m-Pa", 2: "cm-Ba", 3: "ft-psf", 4: "in-psi", 5: "m-Pa", 6: "mm-MPa", 7: "um-MPa"}
+_STATIC, _BUCKLING, _MODAL, _HARMONIC, _TRANSIENT, _REDUCED_TRANSIENT, _REDUCED_HARMONIC = range(7)
+_SPECTRUM = 8
+_ELEMENTS_PER_REQUEST = 2_000_000
+"""Summed over the result sets that are fetched together, to bound memory."""
+
+_MODE_WARNING = (
+    "This result set is a mode shape, so the size of its stress is arbitrary. Scale it to the true amplitude."
+)
+_ANALYSIS_WARNINGS = {
+    _BUCKLING: _MODE_WARNING,
+    _MODAL: _MODE_WARNING,
+    _SPECTRUM: "This result set is from a spectrum analysis. Combined or statistical stress has lost its "
+    "signs and is no state that the part goes through.",
+}
+_COMPLEX_WARNING = (
+    "This result set is only the real or imaginary part of a complex result. The stress through a cycle is "
+    "real * cos(phase) - imaginary * sin(phase): superpose both sets."
+)
+_COPIED_WARNING = (
+    "Ansys copied this stress from the integration points to the nodes (ERESX,NO), so surface peaks are too "
+    "low and the failure probability too. Solve again with ERESX,DEFA."
+)
+
+
+def read(path: Path, options: ReadOptions) -> Model:
+    """Read the mesh and the list of result sets. Stress is read when it is asked for."""
+    with _naming(path):
+        stamp = _stamp(path)
+        Records(path)  # Refuses foreign and truncated files before the slow start of the library.
+        arrays = child.fetch(path)
+        found = build_mesh(arrays)
+        cases = _cases(arrays)
+    sets = _ResultSets(
+        path,
+        path.absolute(),
+        stamp,
+        found,
+        tuple(arrays["with_stress"].tolist()),
+        tuple(arrays["harmonic_indices"].tolist()) if arrays["nSector"] > 1 else (),
+        int(arrays["row_width"]),
+        len(arrays["element_starts"]) - 1,
+        _set_warnings(arrays),
+    )
+    flag = int(arrays["unit_flag"])
+    expand = " and MXPAND,,,,YES" if int(arrays["kan"]) in (_BUCKLING, _MODAL) else ""
+    return Model(
+        found.mesh,
+        cases,
+        sets.read,
+        units=parse_units(_UNITS[flag]) if flag in _UNITS else None,
+        left_out=found.left_out,
+        sectors=max(1, int(arrays["nSector"])),
+        warnings=tuple(_model_warnings(arrays, found)),
+        no_stress_remedy=f"Solve again with OUTRES,STRS,ALL{expand}; in Mechanical, set Stress to Yes under "
+        "Analysis Settings, Output Controls.",
+        sources=(str(path),),
+    )
+
+
+@contextmanager
+def _naming(place: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{place}: cannot be read ({error}). Check that it is there and readable.") from None
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+@dataclass(frozen=True, eq=False)
+class _ResultSets:
+    shown_path: Path
+    path: Path
+    stamp: tuple[int, int]
+    found: FileMesh
+    with_stress: tuple[int, ...]
+    """The file's result set for each case."""
+    harmonic_indices: tuple[int, ...]
+    """Of each result set, if the model is cyclic."""
+    row_width: int
+    element_count: int
+    warnings: tuple[str, ...]
+
+    def read(self, indices: Sequence[int]) -> Iterator[Stress]:
+        wanted = [self.with_stress[index] for index in indices]
+        step = max(1, _ELEMENTS_PER_REQUEST // self.element_count)
+        for start in range(0, len(wanted), step):
+            batch = wanted[start : start + step]
+            with _naming(self.shown_path):
+                if _stamp(self.path) != self.stamp:
+                    raise InputError("the file has changed since its mesh was read. Read it again.")
+                arrays = child.fetch(self.path, sorted(set(batch)))
+            for index in batch:
+                with _naming(f"{self.shown_path}: result set {index + 1}"):
+                    stress = self._stress(arrays, index)
+                yield stress
+
+    def _stress(self, arrays: Mapping[str, Any], index: int) -> Stress:
+        if self.harmonic_indices and self.harmonic_indices[index]:
+            raise InputError(
+                f"its harmonic index is {abs(self.harmonic_indices[index])}, so the sectors differ in stress "
+                "and one cannot stand for all. Use a set of index 0, or solve the full model."
+            )
+        stress, angles = (
+            ElementRecords(arrays[f"{index}:{item}"], arrays[f"{index}:{item}:counts"])
+            for item in ("ENS", "EUL")
+        )
+        pairs = zip(self.found.mesh.blocks, self.found.origins, strict=True)
+        return Stress(
+            tuple(block_stress(block, origin, stress, angles, self.row_width) for block, origin in pairs),
+            self.warnings + ((_COPIED_WARNING,) if arrays[f"{index}:copied"] else ()),
+            "Solve again with OUTRES,STRS,ALL for all elements, or name a region that leaves these out.",
+        )
+
+
+def _cases(arrays: Mapping[str, Any]) -> tuple[Case, ...]:
+    times, steps, indices = arrays["times"], arrays["steps"], arrays["with_stress"].tolist()
+    sets = max(indices, default=-1) + 1
+    if min(len(times), len(steps), len(arrays["harmonic_indices"])) < sets or not np.isfinite(times).all():
+        raise damaged("its list of result sets is broken")
+    analysis = int(arrays["kan"])
+    noun = {_MODAL: "mode", _BUCKLING: "buckling mode"}.get(analysis, "substep")
+    cases = []
+    for index in indices:
+        step, substep = steps[index, :2].tolist()
+        name = f"step {step}, {noun} {substep}"
+        if analysis in (_HARMONIC, _REDUCED_HARMONIC):
+            name += ", harmonic"
+        if analysis == _SPECTRUM:
+            name += ", spectrum"
+        if arrays["cpxrst"]:
+            name += ", imaginary part" if index % 2 else ", real part"
+        cases.append(Case(name, float(times[index]), step))
+    return tuple(cases)
+
+
+def _set_warnings(arrays: Mapping[str, Any]) -> tuple[str, ...]:
+    analysis = int(arrays["kan"])
+    warnings = [_ANALYSIS_WARNINGS[analysis]] if analysis in _ANALYSIS_WARNINGS else []
+    if arrays["cpxrst"] or analysis in (_HARMONIC, _REDUCED_HARMONIC):
+        warnings.append(_COMPLEX_WARNING)
+    return tuple(warnings)
+
+
+def _model_warnings(arrays: Mapping[str, Any], found: FileMesh) -> Iterator[str]:
+    if arrays["nSector"] > 1:
+        cuts = [f'"{name}"' for name in found.mesh.node_sets if re.fullmatch(r"\w*CYCLIC_M\d+[LH]", name)]
+        yield (
+            f"The model is one of {arrays['nSector']} cyclic sectors. Its cut faces are no free surface: list "
+            "them in not_surface" + (f". Ansys named them [{', '.join(cuts)}]." if cuts else ".")
+        )
+        if arrays["harmonic_indices"].any() and int(arrays["kan"]) not in (_MODAL, _BUCKLING):
+            yield (
+                "The load differs between sectors, and a set of harmonic index 0 holds only its mean over "
+                "them. Solve the full model to assess the whole load."
+            )
+    if found.dead_count:
+        yield (
+            f"{found.dead_count} elements are killed (EKILL), yet they hide the faces beneath them. "
+            "If they stay dead, solve without them."
+        )
