@@ -26,6 +26,14 @@ READERS = {
     ".pvtu": "weaklink_adapters.vtk.reader",
     ".pvd": "weaklink_adapters.vtk.reader",
     ".vtk": "weaklink_adapters.vtk.reader",
+    ".xdmf": "weaklink_adapters.vtk.reader",
+    ".xmf": "weaklink_adapters.vtk.reader",
+    ".e": "weaklink_adapters.vtk.reader",
+    ".exo": "weaklink_adapters.vtk.reader",
+    ".ex2": "weaklink_adapters.vtk.reader",
+    ".med": "weaklink_adapters.vtk.reader",
+    ".rmed": "weaklink_adapters.vtk.reader",
+    ".msh": "weaklink_adapters.vtk.reader",
 }
 
 

@@ -31,6 +31,8 @@ CELL_TYPES = {
 
 VERTEX, LINE = 2, 4
 """Types that take any number of points."""
+OTHER_FACE, SHELL, OTHER_SOLID = 253, 254, 255
+"""Numbers that VTK does not use, for elements of other formats."""
 _POLYGON, _PIXEL, _VOXEL = 7, 8, 11
 
 # Type and node count: the shape, and where its nodes are if the cell has them in another order.
@@ -65,6 +67,8 @@ _OTHERS = {
         70: "high-order Lagrange quadrilateral",
         76: "Bezier triangle",
         77: "Bezier quadrilateral",
+        OTHER_FACE: "high-order or polygonal face",
+        SHELL: "shell",
     },
     3: {
         15: "pentagonal prism",
@@ -79,6 +83,7 @@ _OTHERS = {
         73: "high-order Lagrange wedge",
         74: "Lagrange pyramid",
         **dict.fromkeys((78, 79, 80, 81), "Bezier solid"),
+        OTHER_SOLID: "high-order or polyhedral solid",
     },
 }
 
@@ -141,6 +146,12 @@ class Group:
     @property
     def family(self) -> str:
         return self.shape.family.name if self.shape else ""
+
+
+def cell_type(family: str, size: int) -> int:
+    """The type of a family's ('tet', 'quad', 'line'...) element with `size` nodes."""
+    others = {"vertex": VERTEX, "line": LINE, "shell": SHELL, "tri": OTHER_FACE, "quad": OTHER_FACE}
+    return CELL_TYPES.get(f"{family}{size}", others.get(family, OTHER_SOLID))
 
 
 def group_cells(grid: Grid) -> list[Group]:

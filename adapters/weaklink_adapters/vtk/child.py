@@ -5,12 +5,13 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from weaklink_adapters.vtk.grid import Grid, Series, damaged
+from weaklink_adapters.vtk.tensors import find_tensors
 from weaklink_core.errors import InputError
 
 _SECONDS = 60.0
@@ -28,6 +29,12 @@ class Loaded:
     times: Sequence[float | None]
     grids: Sequence[Grid]
     sources: Sequence[Path] = ()
+
+    @classmethod
+    def of(cls, mesh: Grid, steps: Iterable[tuple[float | None, Grid]]) -> "Loaded":
+        """The steps that hold a tensor, or else the bare mesh."""
+        kept = [(time, grid) for time, grid in steps if find_tensors(grid)] or [(None, mesh)]
+        return cls([time for time, _ in kept], [grid for _, grid in kept])
 
 
 def load_in_child(module: str, path: Path) -> Series:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,11 @@ class Grid:
     pieces: Ints | None = None
     """The partition of each point, where the file has several."""
 
+    def adding(self, **arrays: Mapping[str, Array]) -> "Grid":
+        """The same mesh with more arrays `on_points`, `on_cells` or `on_cell_nodes`."""
+        more: dict[str, Any] = {site: {**getattr(self, site), **new} for site, new in arrays.items()}
+        return replace(self, **more)
+
     def has_mesh_of(self, other: "Grid") -> bool:
         pairs = ((getattr(self, part), getattr(other, part)) for part in _MESH_PARTS)
         return all(mine is theirs or np.array_equal(mine, theirs) for mine, theirs in pairs)
@@ -89,6 +94,10 @@ class Series:
     load: Callable[[int], Grid]
     sources: Sequence[Path] = ()
     """The files that the main one refers to."""
+
+
+def column(values: NDArray[Any]) -> Array:
+    return Array(values.reshape(-1, 1))
 
 
 def damaged(cause: str) -> InputError:

@@ -80,7 +80,7 @@ def _has_twins(points: Floats, tolerance: float) -> bool:
         return len(close) > 0
     suspects = points[np.isin(along, ordered[np.concatenate([close, close + 1])])]
     gaps = np.abs(suspects[:, None] - suspects).max(axis=2)
-    return np.count_nonzero(gaps <= tolerance) > len(suspects)
+    return int(np.count_nonzero(gaps <= tolerance)) > len(suspects)
 
 
 def _shortest_edge(grid: Grid, groups: Sequence[Group], collapsed: float) -> float:
