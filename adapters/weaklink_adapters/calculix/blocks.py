@@ -205,7 +205,10 @@ class _Scanner:
 
 
 def _name(line: bytes) -> str:
-    return line[5:13].decode("latin-1").strip()
+    name = line[5:13].decode("latin-1").strip()
+    if not (name.isascii() and name.isprintable()):
+        raise Damage(f"{name!a} is no name of a result")
+    return name
 
 
 def _integer(line: bytes, start: int, stop: int, blank: int | None = None) -> int:

@@ -68,15 +68,21 @@ class Lines:
         """(rows, count): the numbers that fill the rest of each line."""
         values = np.empty((len(rows), count))
         at = self._starts[rows] + column
+        two_digits, three_digits = np.zeros((2, len(rows)), bool)
         for index in range(count):
             self.require(rows, at < self._ends[rows], "is too short")
             fields = self._cut(at, _FLOAT_WIDTH + 1)
             # With a three-digit exponent, a sign pushes the rest of the line one column to the right.
-            wide = ((fields[:, 8] | 32) == ord("e")) & _is_digit(fields[:, _FLOAT_WIDTH])
+            signed = (fields[:, 8] | 32) == ord("e")
+            wide = signed & _is_digit(fields[:, _FLOAT_WIDTH])
+            two_digits |= signed & ~wide
+            three_digits |= wide
             fields[~wide, _FLOAT_WIDTH] = ord(" ")
             values[:, index] = self._convert(rows, fields)
             at += _FLOAT_WIDTH + wide
         self.require_length(rows, at - self._starts[rows])
+        if two_digits.any():
+            self.require(rows, ~three_digits, "has a longer exponent than the other numbers")
         return values
 
     def _convert(self, rows: Ints, fields: _Bytes) -> Floats:

@@ -38,6 +38,7 @@ _TO_VTK = {
 }
 _COLUMNS = {"SXX": 0, "SYY": 1, "SZZ": 2, "SXY": 3, "SYX": 3, "SYZ": 4, "SZY": 4, "SZX": 5, "SXZ": 5}
 _FREQUENCY, _BUCKLING = 2, 4
+_NAN_REMEDY = "Check that the job converged, and take NSET= off *EL FILE or name a region inside that set."
 
 
 def read(path: Path, options: ReadOptions) -> Model:
@@ -56,15 +57,16 @@ def read(path: Path, options: ReadOptions) -> Model:
     mesh = Mesh(points, node_labels, tuple(blocks))
     results = [result for result in layout.results if result.name == "STRESS"]
     cases = _cases(results)
+    complex_frames = {result.frame for result in layout.results if result.name == "STRESSI"}
 
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
         for index in indices:
             values = _stress(layout, results[index], node_labels)
-            warnings = _case_warnings(layout, results[index], cases[index].name)
+            warnings = _case_warnings(results[index], cases[index].name, complex_frames)
             yield Stress(
                 values,
                 warnings + doubts.shell_warnings(values[flat_points]),
-                remedy="Check that the job converged, and take NSET= off *EL FILE or name a region inside that set.",
+                remedy=_NAN_REMEDY,
             )
 
     return Model(
@@ -149,16 +151,16 @@ def _case_name(result: Result) -> str:
     return f"step {result.step}, {part}" if result.step else part
 
 
-def _case_warnings(layout: Layout, result: Result, name: str) -> tuple[str, ...]:
+def _case_warnings(result: Result, name: str, complex_frames: set[int]) -> tuple[str, ...]:
     warnings = []
     if result.analysis == _FREQUENCY or (result.analysis == _BUCKLING and result.time):
         warnings.append(
             f"'{name}' is a mode shape, whose stress has an arbitrary scale. Give it a factor that "
             "brings it to the real amplitude."
         )
-    if any(other.name == "STRESSI" and other.frame == result.frame for other in layout.results):
+    if result.frame in complex_frames:
         warnings.append(
-            f"'{name}' is a complex result and only its real part is read, which may be far below its amplitude."
+            f"'{name}' is complex, and only its real part is read. The amplitude may be far higher."
         )
     return tuple(warnings)
 
