@@ -53,7 +53,7 @@ def principal_stresses(stress: Floats) -> Floats:
     """The (..., 3) principal stresses of (..., 6) stress, descending. Repeated roots keep their digits."""
     stress = _components(stress)
     principal = np.empty((*stress.shape[:-1], 3))
-    _fill_principal(np.require(stress.reshape(-1, 6), requirements="CW"), principal.reshape(-1, 3))
+    _fill_principal(np.require(stress.reshape(-1, 6), requirements=["C", "A", "W"]), principal.reshape(-1, 3))
     return principal
 
 

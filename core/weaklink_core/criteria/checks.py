@@ -47,7 +47,7 @@ def checked_history(history: ArrayLike) -> Floats:
         raise InputError(f"The stress history holds values of type {given.dtype}. {expected}")
     if given.ndim != 3 or given.shape[2] != 6 or given.shape[1] == 0:
         raise InputError(f"The stress history has shape {given.shape}. {expected}")
-    stress: Floats = np.require(given, np.float64, "CAW")
+    stress: Floats = np.require(given, np.float64, ["C", "A", "W"])
     if stress.size and not (stress.min() > -LARGEST_STRESS and stress.max() < LARGEST_STRESS):
         point, instant, component = np.argwhere(~(np.abs(stress) < LARGEST_STRESS))[0]
         raise InputError(

@@ -17,7 +17,7 @@ _MOST_PIVOTS = 1000
 
 @dataclass(frozen=True)
 class DangVan:
-    """The largest over time of the Tresca shear about the path's centre plus k times the hydrostatic stress."""
+    """The peak of the Tresca shear about the path's centre plus k times the hydrostatic stress."""
 
     k: float
 

@@ -25,6 +25,9 @@ _LANES = 8
 _MOST_STEPS = 60
 # A climb ends when its next step promises less than this share of the shear stresses.
 _SETTLED = 1e-9
+# The shear amplitude has a kink on each of its principal axes. A climb that ends with less than this share
+# of the largest amplitude is near one, and may have missed a higher peak on its other side.
+_NEAR_AXIS = 0.1
 
 
 def planes_of_pairs(pairs: Floats, k: float) -> tuple[Floats, Mask]:
@@ -54,7 +57,7 @@ def _solve_proportional(pairs: Floats, k: float, planes: Floats, settled: Mask) 
         for c in range(6):
             off = second[c] - ratio * first[c] if t == 0 else first[c] - ratio * second[c]
             off2 += off * off
-        settled[i] = off2 <= STRAIGHT * STRAIGHT * larger2
+        settled[i] = off2 <= STRAIGHT * STRAIGHT * larger2 * min(1.0, (1 - ratio) * (1 - ratio) + k * k)
         if not settled[i]:
             continue
         (high, low, lone), high_axis, low_axis, lone_axis = principal_frame(
@@ -133,6 +136,8 @@ def _solve_rest(pairs: Floats, k: float, planes: Floats, settled: Mask, state: F
         n = (u * x[0] + v * y[0] + w * z[0], u * x[1] + v * y[1] + w * z[1], u * x[2] + v * y[2] + w * z[2])
         planes[i, 0], planes[i, 1] = state[_SHEAR + best] * size, max(resolve(a, n, n), resolve(b, n, n))
         planes[i, 2], planes[i, 3], planes[i, 4] = n
+        if planes[i, 0] < _NEAR_AXIS * abs(offset):
+            settled[i] = False
 
 
 @kernel(fastmath=True)

@@ -17,11 +17,12 @@ from weaklink_core.tensors import hydrostatic, tangents
 _CELLS_ALONG_EDGE = 5
 # How many cells of each level may be quartered. Only a flat ridge of peaks, where any part will do, reaches
 # these counts on the first six levels. After those the bound is 4e-5, and the rest polish the best plane.
-_WIDTHS = (75, 300, 400, 300, 200, 100, 6, 3, 2, 0)
+_WIDTHS = (75, 300, 1200, 1600, 1200, 400, 8, 3, 2, 0)
 _MOST_CELLS = 4 * max(_WIDTHS)
 # Columns of a cell: its place on the cube, its value and bound, and the instants that carry its circle.
 _FACE, _U, _V, _VALUE, _BOUND, _FIRST, _SECOND, _THIRD, _COLUMNS = range(9)
 _MOST_PIVOTS = 200
+_MAGNITUDE_BITS = 2**63 - 1
 
 
 def search_planes(history: Floats, k: float) -> Floats:
@@ -119,13 +120,20 @@ def _project(path: Floats, nx: float, ny: float, nz: float, x: Floats, y: Floats
     u = (ux * nx - uy * ny, root3 * uz * nz, ux * ny + uy * nx, uy * nz + uz * ny, ux * nz + uz * nx)
     v = (vx * nx - vy * ny, root3 * vz * nz, vx * ny + vy * nx, vy * nz + vz * ny, vx * nz + vz * nx)
     n = (nx * nx - ny * ny, root3 * nz * nz - 1 / root3, 2 * nx * ny, 2 * ny * nz, 2 * nx * nz)
-    peak = -1e300
+    peak = -_MAGNITUDE_BITS
     for t in range(len(x)):
         a, b, c, d, e = path[0, t], path[1, t], path[2, t], path[3, t], path[4, t]
-        peak = max(peak, a * n[0] + b * n[1] + c * n[2] + d * n[3] + e * n[4] + path[5, t])
+        stress = a * n[0] + b * n[1] + c * n[2] + d * n[3] + e * n[4] + path[5, t]
+        peak = max(peak, _in_order(int(np.float64(stress).view(np.int64))))
         x[t] = a * u[0] + b * u[1] + c * u[2] + d * u[3] + e * u[4]
         y[t] = a * v[0] + b * v[1] + c * v[2] + d * v[3] + e * v[4]
-    return peak
+    return float(np.int64(_in_order(peak)).view(np.float64))
+
+
+@kernel()
+def _in_order(bits: int) -> int:
+    """A float's bits as an integer of the same order, and back: only integer maxima are vectorised."""
+    return bits ^ ((bits >> 63) & _MAGNITUDE_BITS)
 
 
 @kernel(fastmath=True)
@@ -135,13 +143,18 @@ def _enclose(x: Floats, y: Floats, a: int, b: int, c: int, needed: float) -> tup
     It starts from the circle round points a, b and c and takes in the farthest point until none is outside.
     It gives up, with a radius below `needed`, once it is clear that the true one is below that too.
     """
+    index_bits = 0xFFFF
+    while index_bits < len(x):
+        index_bits = 2 * index_bits + 1
     cx, cy, radius2, a, b, c = _circle(x, y, a, b, c)
     for _ in range(_MOST_PIVOTS):
-        far, reach2 = 0, 0.0
+        # With the index in the distance's lowest bits, one vectorised maximum finds the farthest point.
+        key = 0
         for t in range(len(x)):
             distance2 = (x[t] - cx) * (x[t] - cx) + (y[t] - cy) * (y[t] - cy)
-            if distance2 > reach2:
-                far, reach2 = t, distance2
+            key = max(key, int(np.float64(distance2).view(np.int64)) & ~index_bits | t)
+        far = key & index_bits
+        reach2 = (x[far] - cx) * (x[far] - cx) + (y[far] - cy) * (y[far] - cy)
         if reach2 <= radius2 * (1 + 1e-10) or (needed > 0 and reach2 < needed * needed):
             break
         # The smallest circle round four points is the largest of those round any three.
