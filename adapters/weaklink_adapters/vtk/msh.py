@@ -116,4 +116,4 @@ def _view(
     texts, reals, integers = ([stream.readline() for _ in range(int(stream.readline()))] for _ in range(3))
     step, width, count = map(int, integers[:3])
     runs = Numbers(stream.read(), binary).runs(count, width, per_node)
-    return texts[0].decode(errors="replace").strip().strip('"'), float((*reals, 0)[0]), step, width, runs
+    return texts[0].decode(errors="replace").strip().strip('"'), float([*reals, b"0"][0]), step, width, runs

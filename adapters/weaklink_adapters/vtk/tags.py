@@ -8,7 +8,7 @@ import numpy as np
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_adapters.vtk.grid import Array, Grid
 from weaklink_adapters.vtk.merging import fingerprints
-from weaklink_core.arrays import Ints
+from weaklink_core.arrays import Ints, Mask
 from weaklink_core.mesh.mesh import Mesh
 
 # In order of preference, and matched without case or punctuation. Only the first holds across pieces.
@@ -42,12 +42,13 @@ def find_materials(grid: Grid) -> Ints | None:
     return find_tag(grid.on_cells, _MATERIALS)
 
 
-def labels_of(ids: Ints | None, rows: Ints) -> Ints:
+def labels_of(ids: Ints | None, rows: Ints, in_use: Mask | None = None) -> Ints:
     """The file's ids of some rows; where it has none, or they repeat, the rows themselves."""
     if ids is None:
         return rows
     labels = ids[rows]
-    distinct = (labels[1:] > labels[:-1]).all() or np.diff(np.sort(labels)).all()
+    used = labels if in_use is None else labels[in_use]
+    distinct = (used[1:] > used[:-1]).all() or np.diff(np.sort(used)).all()
     return labels if distinct else rows
 
 

@@ -14,6 +14,7 @@ from weaklink_adapters.vtk.merging import fingerprints, merge_points
 from weaklink_core.arrays import Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Block, Mesh
+from weaklink_core.mesh.shapes import Shape
 
 _DUPLICATE_CELL, _REFINED_CELL, _HIDDEN_CELL = 1, 8, 32
 _FLAT = 1e-6
@@ -25,7 +26,7 @@ class Topology:
     groups: Sequence[Group]
     """The grid's cells behind each block."""
     merged: bool
-    """The mesh has fewer points than the grid."""
+    """Coincident points were joined. Those no longer used are still in the mesh."""
     left_out: dict[str, int]
     warnings: tuple[str, ...]
 
@@ -43,10 +44,8 @@ def build_mesh(grid: Grid) -> Topology:
     trusted = slice(None if grid.pieces is None else 1)
     node_ids = tags.find_tag(grid.on_points, tags.NODE_IDS[trusted])
     merge = merge_points(grid, groups, node_ids)
-    kept = renumbered = np.arange(len(grid.points))
-    if merge.target is not None:
-        is_kept = merge.target == kept
-        kept, renumbered = kept[is_kept], (np.cumsum(is_kept) - 1)[merge.target]
+    rows = np.arange(len(grid.points))
+    renumbered = rows if merge.target is None else merge.target
     merged = merge.target is not None
     groups = [group.oriented(grid) for group in _once_each(grid, groups, renumbered, merged, left_out)]
 
@@ -67,7 +66,7 @@ def build_mesh(grid: Grid) -> Topology:
             )
         )
         start += len(nodes)
-    mesh = Mesh(grid.points[kept] if merged else grid.points, tags.labels_of(node_ids, kept), tuple(blocks))
+    mesh = Mesh(grid.points, tags.labels_of(node_ids, rows, renumbered == rows), tuple(blocks))
     boundary = [group for group in every_group if group.dimension == dimension - 1]
     mesh = _with_sets(mesh, grid, cells, boundary, renumbered)
     return Topology(mesh, groups, merged, dict(left_out), merge.warnings)
@@ -95,7 +94,7 @@ def _require_assessable(grid: Grid, groups: Sequence[Group]) -> None:
 def _once_each(
     grid: Grid, groups: Sequence[Group], renumbered: Ints, merged: bool, left_out: Counter[str]
 ) -> list[Group]:
-    """The groups without ghost, hidden and repeated cells, which are counted in `left_out`."""
+    """The groups without ghost, hidden, collapsed and repeated cells, which are counted in `left_out`."""
     ghost: Mask = np.zeros(len(grid.types), bool)
     hidden = ghost
     if (flags := tags.find_tag(grid.on_cells, ["vtkghosttype"])) is not None:
@@ -106,7 +105,9 @@ def _once_each(
         return list(groups)
     remaining = []
     for group in groups:
-        keys = fingerprints(renumbered[group.nodes(grid)])
+        assert group.shape
+        nodes = renumbered[group.nodes(grid)]
+        keys = fingerprints(nodes)
         is_hidden = hidden[group.cells]
         is_ghost = ghost[group.cells] & ~is_hidden
         owned = np.flatnonzero(~is_ghost & ~is_hidden)
@@ -115,15 +116,27 @@ def _once_each(
                 "it has ghost cells of partitions that it does not hold, so it is only a piece of the part "
                 "and its cuts would count as free surface. Name the .pvtu file that lists all pieces."
             )
+        is_collapsed = _collapsed(group.shape, nodes)[owned]
+        owned = owned[~is_collapsed]
         keep = np.zeros(len(keys), bool)
         keep[owned[np.unique(keys[owned], return_index=True)[1]]] = True
         counts = {"ghost": is_ghost.sum(), "hidden": is_hidden.sum(), "repeated": len(owned) - keep.sum()}
+        counts["collapsed"] = is_collapsed.sum()
         left_out.update({f"{why} {group.name}": int(count) for why, count in counts.items() if count})
         if keep.any():
             remaining.append(group.only(keep))
     if not remaining:
-        raise InputError("all its cells are hidden. Export the mesh without blanking.")
+        raise InputError("all its cells are hidden or have no size. Export the whole mesh.")
     return remaining
+
+
+def _collapsed(shape: Shape, nodes: Ints) -> Mask:
+    """Which cells have shrunk to a face or less, as on the axis and the seams of a revolved mesh."""
+    proper_faces = np.zeros(len(nodes), np.int8)
+    for face in shape.family.faces:
+        corners = np.sort(nodes[:, face], axis=1)
+        proper_faces += np.count_nonzero(np.diff(corners), axis=1) + 1 >= shape.dimension
+    return proper_faces <= 2
 
 
 def _with_sets(mesh: Mesh, grid: Grid, cells: Ints, boundary: Sequence[Group], renumbered: Ints) -> Mesh:

@@ -25,10 +25,11 @@ _NO_ORDER = (
 
 
 class _Reader(TimeSeriesReader):  # type: ignore[misc]
-    """meshio's reader for any <Grid>: alone it sees one collection, where FEniCS writes one for each field."""
+    """meshio's reader, for any <Grid>. Alone it sees one collection; FEniCS writes one for each field."""
 
     def __init__(self, path: Path) -> None:
-        self.filename, self.hdf5_files = path, {}
+        self.filename = path
+        self.hdf5_files: dict[Path, Any] = {}
 
     def mesh(self, element: ElementTree.Element) -> Grid:
         self.mesh_grid = element
@@ -98,7 +99,7 @@ def _extended(grid: Grid, arrays: Mapping[str, Mapping[str, Array]]) -> Grid:
 
 
 def _data_files(path: Path, root: ElementTree.Element) -> list[Path]:
-    files = {}
+    files: dict[Path, None] = {}
     for item in root.iter("DataItem"):
         if item.get("Format") == "Binary":
             raise InputError("it keeps data in raw binary files. Write it with HDF5 or XML data.")
