@@ -22,6 +22,7 @@ from weaklink_adapters.ansys.records import damaged
 from weaklink_adapters.ansys.worker import READY
 from weaklink_core.errors import InputError
 
+_START = "import sys; sys.path[:] = sys.argv[1:]; from weaklink_adapters.ansys.worker import main; main()"
 _BASE_SECONDS, _SLOWEST_BYTES_PER_SECOND = 30.0, 1e6
 _BASE_MEMORY, _MEMORY_PER_FILE_BYTE = 1 << 30, 20
 _RETIRE_AFTER_BYTES = 100 << 20
@@ -33,11 +34,11 @@ class _Worker:
         self.owner = os.getpid()
         self.bytes_served = 0
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "weaklink_adapters.ansys.worker"],
+            [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            cwd=Path(__file__).parents[2],
+            cwd=Path(__file__).parent,
             env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
             encoding="ascii",
             errors="replace",
@@ -106,9 +107,8 @@ def _ask(request: dict[str, Any]) -> str | None:
         _worker, is_new = _Worker(), True
         greeting = _worker.exchange("")
         if greeting != READY:
-            raise InputError(
-                f"ansys-mapdl-reader does not load ({greeting or 'its process ended'}). Install weaklink again."
-            )
+            cause = greeting or "its process ended"
+            raise InputError(f"ansys-mapdl-reader does not load ({cause}). Install weaklink again.")
     started = time.monotonic()
     line = _worker.exchange(json.dumps(request) + "\n")
     if line:

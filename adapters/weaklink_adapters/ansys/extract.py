@@ -87,10 +87,11 @@ class _Result(rst.Result):  # type: ignore[misc]
         stored = np.flatnonzero(counts > 0)
         if len(stored) == 0:
             return np.zeros(0), counts
-        self.records.check(counts[stored])
-        if (self.records.flags(counts[stored]) & INTEGER).any():
+        starts = counts[stored]
+        self.records.check(starts)
+        if (self.records.flags(starts) & INTEGER).any():
             raise damaged("a record of results holds integers")
-        counts[stored] = self.records.counts(counts[stored])
+        counts[stored] = self.records.counts(starts)
         records = self.element_solution_data(index, item, sort=False)[1]
         # Double precision records come with as much rubbish again.
         values = np.concatenate([records[element][: counts[element]] for element in stored.tolist()])

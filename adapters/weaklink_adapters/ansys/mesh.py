@@ -164,7 +164,7 @@ def _block(origin: Origin, table: Ints, node_labels: Ints, refusal: str | None) 
 def _edge_ends(block: Block, elements: Ints, nodes: Ints) -> Ints:
     """(count, 2): the points at the ends of the edges that some mid-side nodes halve."""
     edges = np.array(block.shape.family.edges)[nodes - block.shape.corner_count]
-    return block.nodes[elements[:, None], edges]
+    return np.asarray(block.nodes[elements[:, None], edges])
 
 
 def _fill_mid_sides(blocks: list[Block], points: Floats) -> Floats:
@@ -181,7 +181,7 @@ def _fill_mid_sides(blocks: list[Block], points: Floats) -> Floats:
 
 
 def _with_filled_nodes_in_sets(mesh: Mesh) -> Mesh:
-    """A filled-in node joins each set that holds both ends of its edge, so that the set's faces stay whole."""
+    """A filled-in node joins each set that holds both ends of its edge, so that its faces stay whole."""
     is_filled = mesh.node_labels == UNLABELLED
     if not is_filled.any():
         return mesh

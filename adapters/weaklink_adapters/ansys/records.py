@@ -66,10 +66,10 @@ class Records:
             raise damaged("it points to a record beyond its end")
         lengths = self.words[starts].astype(np.int64)
         ends = starts + lengths + 2
-        whole = (lengths >= 0) & (ends < len(self.words))
+        whole = (lengths > 0) & (ends < len(self.words))
         whole[whole] = self.words[ends[whole]] == lengths[whole]
         flags = self.flags(starts)
-        if (whole & (flags & ZLIB != 0)).any():
+        if ((flags & ZLIB != 0) & (whole | (self.words[starts + 1] & 0xFFFFFF == 0))).any():
             raise InputError(_COMPRESSED)
         if not whole.all():
             raise damaged(f"the record at byte {4 * starts[~whole][0]} is broken")
@@ -86,7 +86,8 @@ class Records:
 
     def check_nodes(self, start: int, count: int) -> None:
         """Refuse unless `count` node records follow one another: the library's buffer holds no others."""
-        words, starts = self.words.data.cast("B").cast("i"), []
+        words = self.words.data.cast("B").cast("i")
+        starts: list[int] = []
         # Each record's place follows from the one before, so this cannot be done on whole arrays.
         while len(starts) < count and 0 <= start < len(words) and words[start] > 0:
             starts.append(start)
@@ -119,6 +120,6 @@ class Records:
         first = starts + np.where(masked, 4, 2)
         wide = self.words.take(first + place, mode="clip")
         narrow = self.words.view("<i2").take(2 * first + place, mode="clip")
-        values = (np.where(flags & NARROW, narrow, wide) * (mask >> item & 1)).astype(np.int64)
+        values: Ints = (np.where(flags & NARROW, narrow, wide) * (mask >> item & 1)).astype(np.int64)
         values[windowed] = [decode(start)[item] for start in starts[windowed].tolist()]
         return values

@@ -172,8 +172,8 @@ def _model_warnings(arrays: Mapping[str, Any], found: FileMesh) -> Iterator[str]
     if arrays["nSector"] > 1:
         cuts = [f'"{name}"' for name in found.mesh.node_sets if re.fullmatch(r"\w*CYCLIC_M\d+[LH]", name)]
         yield (
-            f"The model is one of {arrays['nSector']} cyclic sectors. Its cut faces are no free surface: list "
-            "them in not_surface" + (f". Ansys named them [{', '.join(cuts)}]." if cuts else ".")
+            f"The model is one of {arrays['nSector']} cyclic sectors. Its cut faces are no free surface: "
+            "list them in not_surface" + (f". Ansys named them [{', '.join(cuts)}]." if cuts else ".")
         )
         if arrays["harmonic_indices"].any() and int(arrays["kan"]) not in (_MODAL, _BUCKLING):
             yield (

@@ -28,7 +28,7 @@ class ElementRecords:
     @cached_property
     def _starts(self) -> Ints:
         stored = np.maximum(self.counts, 0)
-        return np.cumsum(stored) - stored
+        return np.asarray(np.cumsum(stored) - stored)
 
     def take(self, rows: Ints, places: Ints) -> Floats:
         """(rows, *places.shape): the same places from some stored records."""
@@ -53,21 +53,23 @@ def block_stress(
     places = np.add.outer(np.add.outer(surfaces, corners) * row_width, np.arange(6))
     values = stress.take(rows, places)
     _require((np.abs(values) < _LARGEST_STRESS).all(axis=(1, 2, 3)), labels, "an impossible stress")
-    degrees = _corner_angles(angles, rows, corners, labels)
+    degrees = _corner_angles(angles, rows, corners, origin.type.corner_slots, labels)
     turned = degrees.any(axis=(1, 2))
     values[turned] = to_global(values[turned], degrees[turned, None])
     result[counts > 0] = from_corners(block.shape, values).reshape(len(rows), block.site_count, 6)
     return result
 
 
-def _corner_angles(angles: ElementRecords, rows: Ints, corners: Ints, labels: Ints) -> Floats:
-    """(elements, corners, 3), from records with one set of angles or with one for each corner slot."""
+def _corner_angles(angles: ElementRecords, rows: Ints, corners: Ints, slots: int, labels: Ints) -> Floats:
+    """(elements, corners, 3), from angles for the element, for each slot, or for each distinct corner."""
     counts = angles.counts[rows]
-    uniform, per_corner = counts == 3, counts >= 3 * (corners.max() + 1)
-    _require((counts <= 0) | uniform | per_corner, labels, "a record of axes of the wrong length")
+    uniform, per_slot = counts == 3, counts >= 3 * slots
+    per_corner = ~per_slot & (counts >= 3 * len(corners))
+    _require((counts <= 0) | uniform | per_slot | per_corner, labels, "a record of axes of the wrong length")
     degrees = np.zeros((len(rows), len(corners), 3))
     degrees[uniform] = angles.take(rows[uniform], np.arange(3)[None])
-    degrees[per_corner] = angles.take(rows[per_corner], np.add.outer(3 * corners, np.arange(3)))
+    degrees[per_slot] = angles.take(rows[per_slot], np.add.outer(3 * corners, np.arange(3)))
+    degrees[per_corner] = angles.take(rows[per_corner], np.arange(3 * len(corners)).reshape(-1, 3))
     _require((np.abs(degrees) <= _LARGEST_ANGLE).all(axis=(1, 2)), labels, "impossible axes")
     return degrees
 

@@ -1,6 +1,7 @@
 """The child process. It answers each line of JSON on stdin with one on stdout, and ends when stdin does."""
 
 import faulthandler
+import gc
 import json
 import os
 import shutil
@@ -74,10 +75,9 @@ def main() -> None:
     except Exception as error:
         print(ascii(error), file=replies, flush=True)
         return
+    gc.freeze()
     print(READY, file=replies, flush=True)
     for line in sys.stdin:
-        print(json.dumps(_answer(json.loads(line))), file=replies, flush=True)
-
-
-if __name__ == "__main__":
-    main()
+        reply = _answer(json.loads(line))
+        gc.collect()  # Closes the file, which Windows would otherwise keep the solver from replacing.
+        print(json.dumps(reply), file=replies, flush=True)
