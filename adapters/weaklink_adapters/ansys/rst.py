@@ -14,7 +14,7 @@ from weaklink_adapters.ansys.mesh import FileMesh, build_mesh
 from weaklink_adapters.ansys.records import Records, damaged
 from weaklink_adapters.ansys.stress import ElementRecords, block_stress
 from weaklink_adapters.options import ReadOptions
-from weaklink_core.errors import InputError
+from weaklink_core.errors import InputError, located
 from weaklink_core.model import Case, Model, Stress
 from weaklink_core.units import parse_units
 
@@ -81,9 +81,8 @@ def read(path: Path, options: ReadOptions) -> Model:
 @contextmanager
 def _naming(place: object) -> Iterator[None]:
     try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        with located(place):
+            yield
     except OSError as error:
         raise InputError(f"{place}: cannot be read ({error}). Check that it is there and readable.") from None
 
