@@ -1,11 +1,21 @@
 """The one exception that stands for bad input."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """Input that cannot give a right answer. The message names place, cause and remedy."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or a job table in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(name: str, known: Iterable[str], *, most: int = 12) -> str:

@@ -71,7 +71,7 @@ class Shape:
 
     @cached_property
     def natural_nodes(self) -> Floats:
-        return self.from_corners @ np.array(self.family.corners, dtype=float)
+        return np.asarray(self.from_corners @ np.array(self.family.corners), dtype=float)
 
     @cached_property
     def faces(self) -> tuple[tuple["Shape", tuple[int, ...]], ...]:

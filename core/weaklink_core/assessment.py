@@ -1,0 +1,139 @@
+"""The whole path: stress at sites -> equivalent stress -> hazard -> failure probability and fields."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.criteria.findley import Findley
+from weaklink_core.errors import InputError
+from weaklink_core.hazard.hot_spots import HotSpot, find_hot_spots
+from weaklink_core.hazard.part import Flaws, PartHazard, PreloadedHazard, ProportionalHazard
+from weaklink_core.hazard.sample import Integral, StressField, StressSample
+from weaklink_core.loading.response import CriticalPlanes, Response, WorstBlock, at_sites
+from weaklink_core.loading.sites import Sites
+from weaklink_core.mesh.patches import Domain
+from weaklink_core.mesh.region import Region
+from weaklink_core.strength.protocol import Strength
+from weaklink_core.work import Worker
+
+DomainName = Literal["surface", "volume"]
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Flaws of one kind, in the surface or the volume of one region, under the job's load."""
+
+    region: Region
+    domain_name: DomainName
+    strength: Strength
+    sites: Sites
+    response: Response
+    worker: Worker
+
+    def __post_init__(self) -> None:
+        if self.domain_name == "volume" and self.region.volume is None:
+            raise InputError(
+                'the file gives its shells no thickness. Set `thickness` in [model], or domain = "surface".'
+            )
+        if not len(self.domain):
+            raise InputError("the region has no free surface left. Check `region` and `not_surface`.")
+
+    @property
+    def domains(self) -> dict[DomainName, Domain]:
+        surface, volume = self.region.surface, self.region.volume
+        return {"surface": surface} if volume is None else {"surface": surface, "volume": volume}
+
+    @property
+    def domain(self) -> Domain:
+        return self.domains[self.domain_name]
+
+    @cached_property
+    def planes(self) -> Floats | None:
+        """With Findley's criterion, `CriticalPlanes` at each site."""
+        search = self._plane_search
+        return at_sites(search, self.sites, self.response.points_at_once, self.worker) if search else None
+
+    @property
+    def _plane_search(self) -> CriticalPlanes | None:
+        if isinstance(self.response, WorstBlock) and isinstance(self.response.criterion, Findley):
+            return CriticalPlanes(self.response.criterion, self.response.blocks)
+        return None
+
+    @cached_property
+    def field(self) -> StressField:
+        response = self.response
+        if self._plane_search and self.planes is not None:
+            values = self.planes[:, 0] / self._plane_search.criterion.damage_per_amplitude
+        else:
+            values = at_sites(response, self.sites, response.points_at_once, self.worker)
+        return StressField(self.sites, response, values, self.worker)
+
+    @cached_property
+    def samples(self) -> dict[DomainName, StressSample]:
+        return {name: StressSample(domain, self.field) for name, domain in self.domains.items()}
+
+    @property
+    def peak(self) -> float:
+        return self.samples[self.domain_name].peak
+
+    @cached_property
+    def effective_sizes(self) -> dict[DomainName, Integral]:
+        """Each relative to the peak of its own domain."""
+        return {name: _effective_size(sample, self.strength) for name, sample in self.samples.items()}
+
+    @cached_property
+    def hazard(self) -> Integral:
+        """Of the mesh alone, without symmetry."""
+        if self.strength.is_power_law and self.peak > 0:
+            size = self.effective_sizes[self.domain_name]
+            at_peak = float(self.strength.log_density(np.array(self.peak)))
+            return Integral(size.log_total + at_peak, size.shares)
+        return self.samples[self.domain_name].integrate(self.strength.log_density)
+
+    @cached_property
+    def hot_spots(self) -> list[HotSpot]:
+        return find_hot_spots(self.domain, self.field, self.hazard.shares)
+
+    def flaws(self, load_factor: float = 1.0) -> Flaws:
+        if load_factor == 1:
+            return Flaws(self.samples[self.domain_name], self.strength)
+        response = self.response.scaled(load_factor)
+        needed = np.flatnonzero(self.sites.within(self.domain))
+        values = at_sites(response, self.sites, response.points_at_once, self.worker, needed)
+        return Flaws(
+            StressSample(self.domain, replace(self.field, response=response, values=values)), self.strength
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """A part: `symmetry` copies of a mesh, in which populations of flaws compete."""
+
+    populations: Sequence[Population]
+    symmetry: float
+
+    @cached_property
+    def log_hazard(self) -> float:
+        each = [population.hazard.log_total for population in self.populations]
+        return float(np.logaddexp.reduce(each)) + math.log(self.symmetry)
+
+    @cached_property
+    def against_load(self) -> PartHazard:
+        def at_load(load_factor: float) -> ProportionalHazard:
+            return ProportionalHazard([each.flaws(load_factor) for each in self.populations], self.symmetry)
+
+        if all(population.response.is_homogeneous for population in self.populations):
+            return at_load(1.0)
+        return PreloadedHazard(at_load)
+
+
+def _effective_size(sample: StressSample, strength: Strength) -> Integral:
+    def log_weight(stress: Floats) -> Floats:
+        return strength.log_weight(stress, sample.peak) if sample.peak > 0 else np.full(stress.shape, -np.inf)
+
+    return sample.integrate(log_weight, is_power_law=strength.is_power_law and sample.peak > 0)

@@ -1,0 +1,1 @@
+"""From equivalent stress over a region to the failure probability of the part."""

@@ -1,0 +1,60 @@
+"""Upper bounds on the equivalent stress inside patches, from the values at their nodes."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints
+from weaklink_core.compiled import kernel
+from weaklink_core.mesh.patches import Patches
+from weaklink_core.mesh.shapes import Shape
+
+
+def stress_ceilings(patches: Patches, sites: Ints, tensors: Floats, values: Floats, slopes: Floats) -> Floats:
+    """(patches,): what a convex response with these `values` at the sites cannot exceed.
+
+    The stress is a convex mixture of the corner stresses, plus a bulge for each further node that departs from
+    that mixture. The response then exceeds its greatest corner value by at most its slope times the bulge.
+    """
+    shape = patches.shape
+    layers = sites.reshape(-1, shape.node_count)
+    ceilings = _ceilings(layers, tensors, values, slopes, shape.from_corners, _bulge_reach(shape))
+    return np.asarray(ceilings.reshape(len(sites), -1).max(axis=1), dtype=float)
+
+
+@cache
+def _bulge_reach(shape: Shape) -> float:
+    """The greatest sum of magnitudes of the shape functions past the corners."""
+    grid = np.array(list(product(np.linspace(0, 1, 13), repeat=shape.dimension)))
+    return float(np.abs(shape.values(grid)[:, shape.corner_count :]).sum(axis=1).max())
+
+
+@kernel()
+def _ceilings(
+    sites: Ints, tensors: Floats, values: Floats, slopes: Floats, from_corners: Floats, reach: float
+) -> Floats:
+    node_count, corner_count = from_corners.shape
+    ceilings = np.empty(len(sites))
+    departure = np.empty(6)
+    for patch in range(len(sites)):
+        greatest, bulge = -np.inf, 0.0
+        for corner in range(corner_count):
+            greatest = max(greatest, values[sites[patch, corner]])
+        for node in range(corner_count, node_count):
+            change = 0.0
+            for case in range(len(slopes)):
+                for component in range(6):
+                    departure[component] = tensors[sites[patch, node], case, component]
+                for corner in range(corner_count):
+                    weight = from_corners[node, corner]
+                    if weight:
+                        for component in range(6):
+                            departure[component] -= weight * tensors[sites[patch, corner], case, component]
+                square = 0.0
+                for component in range(3):
+                    square += departure[component] ** 2 + 2 * departure[component + 3] ** 2
+                change += slopes[case] * np.sqrt(square)
+            bulge = max(bulge, change)
+        ceilings[patch] = greatest + reach * bulge
+    return ceilings

@@ -1,0 +1,101 @@
+"""Signs that a failure probability, though rightly integrated, does not describe the real part."""
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.loading.sites import Sites
+from weaklink_core.mesh.geometry import length_tolerance, used_points
+from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.mesh.patches import Domain, Patches
+from weaklink_core.mesh.region import Region
+from weaklink_core.tensors import to_matrix
+
+_FEW_ELEMENTS = {2: 2, 3: 5}
+"""By the dimension of the mesh."""
+
+
+def concentrated_hazard(mesh: Mesh, domain: Domain, shares: Floats) -> list[str]:
+    """Warn when a few elements hold most of the hazard, and far more than their size explains."""
+    of_element = domain.per_element(shares, mesh.element_count)
+    few = _FEW_ELEMENTS[max(block.shape.dimension for block in mesh.blocks)]
+    candidates = np.flatnonzero(of_element > 0.01)
+    worst = candidates[np.argsort(-of_element[candidates], kind="stable")][:few]
+    held = np.cumsum(of_element[worst])
+    if not len(worst) or held[-1] <= 0.5:
+        return []
+    worst = worst[: np.searchsorted(held, 0.5, side="right") + 1]
+    share = held[len(worst) - 1]
+    if share < 3 * domain.sizes[np.isin(domain.elements, worst)].sum() / domain.sizes.sum():
+        return []
+    others = f" and {len(worst) - 1} more" if len(worst) > 1 else ""
+    return [
+        f"{share:.0%} of the hazard sits in few elements ({mesh.name_element(worst[0])}{others}). That points "
+        "to a singularity or too coarse a mesh: refine there, or leave the spot out with `region`."
+    ]
+
+
+def symmetry_cuts(region: Region, sites: Sites, shares: Floats, symmetry: float, scale: float) -> list[str]:
+    """Warn of large flat faces at the model's border that carry hazard and do not behave as free surface.
+
+    `scale` is the file's length unit in mm.
+    """
+    points = region.mesh.points[used_points(region.mesh, np.ones(region.mesh.element_count, bool))]
+    tolerance = length_tolerance(points)
+    described = [_describe_faces(group, sites) for group in region.surface.groups]
+    normals, centres, tractions = (np.concatenate(part) for part in zip(*described, strict=True))
+    sizes = region.surface.sizes
+    # Faces are sorted into planes coarsely, and each plane is then fitted and gathered anew.
+    keys = np.column_stack([normals * 50, (normals * centres).sum(axis=1) / (200 * tolerance)])
+    _, planes = np.unique(np.round(keys + 0.0137), axis=0, return_inverse=True)
+    unclaimed = normals.any(axis=1)
+    warnings = []
+    for plane in np.flatnonzero(np.bincount(planes.ravel(), sizes * unclaimed) > 0.005 * sizes.sum()):
+        seed = unclaimed & (planes.ravel() == plane)
+        if not seed.any():
+            continue
+        normal = sizes[seed] @ normals[seed]
+        normal /= np.linalg.norm(normal)
+        offset = float(np.average(centres[seed] @ normal, weights=sizes[seed]))
+        flat = unclaimed & (normals @ normal > 0.9999) & (np.abs(centres @ normal - offset) < 2 * tolerance)
+        unclaimed &= ~flat
+        heights, share = points @ normal - offset, shares[flat].sum()
+        at_border = min(heights.max(), -heights.min()) < 10 * tolerance
+        if not at_border or share < 0.01 or sizes[flat].sum() < 0.005 * sizes.sum():
+            continue
+        loaded = shares[flat] @ tractions[flat] > 0.1 * share
+        if loaded or (symmetry > 1 and abs(offset) < 2 * tolerance):
+            warnings.append(_cut_warning(normal, offset * (abs(offset) > 2 * tolerance) / scale, share))
+    return warnings
+
+
+def _describe_faces(faces: Patches, sites: Sites) -> tuple[Floats, Floats, Floats]:
+    """Unit normals of one sign, centres, and normal stress as a share of the stress in the most loaded case.
+
+    The broad sides of 2D elements, whose traction is zero by assumption, get a zero normal.
+    """
+    coordinates = faces.points[faces.nodes]
+    middle = np.full((1, faces.shape.dimension), 0.5)
+    tangents = faces.tangents(coordinates, middle)[:, 0]
+    normals = np.cross(tangents[:, 0], tangents[:, 1] if faces.shape.dimension == 2 else [0, 0, 1])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(min=1e-300)
+    normals *= np.where(normals @ [1, np.e, np.pi**2] < 0, -1, 1)[:, None] * (not faces.is_broad)
+    stress = to_matrix(
+        np.einsum("n,pncs->pcs", faces.shape.values(middle)[0], sites.tensors[sites.of(faces)])
+    )
+    across = np.abs(np.einsum("pi,pcij,pj->pc", normals, stress, normals)).max(axis=1)
+    tractions = across / np.linalg.norm(stress, axis=(2, 3)).max(axis=1).clip(min=1e-300)
+    return normals, coordinates.mean(axis=1), tractions
+
+
+def _cut_warning(normal: Floats, offset: float, share: float) -> str:
+    axis = int(normal.argmax())
+    if normal[axis] > 1 - 1e-8:
+        name = f"{'xyz'[axis]}={offset + 0.0:.6g}"
+        place, remedy = f"at {name}", f'add "{name}" to `not_surface`'
+    else:
+        place = "with normal ({:.3f}, {:.3f}, {:.3f})".format(*normal)
+        remedy = "put it in a set and name that in `not_surface`"
+    return (
+        f"The flat face {place} carries {share:.0%} of the surface hazard and looks like a symmetry cut or a "
+        f"support. If it is no free surface of the real part, {remedy}."
+    )

@@ -1,0 +1,197 @@
+"""Adaptive quadrature of steep functions of the equivalent stress.
+
+A patch starts rough: the equivalent stress is interpolated from its nodes, and an upper bound says how wrong
+that can be. Patches whose bound matters become cells, where the stress tensor is interpolated and the response
+evaluated. Cells are halved until the estimated errors sum to less than the tolerance.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.errors import InputError
+from weaklink_core.hazard.bounds import stress_ceilings
+from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_tensors
+from weaklink_core.hazard.distribution import LogDensity, StressDistribution
+from weaklink_core.loading.response import Response
+from weaklink_core.loading.sites import Sites
+from weaklink_core.mesh.patches import Domain, Patches
+from weaklink_core.work import Worker, slices
+
+TOLERANCE = 1e-4
+"""Of the whole integral. A quarter goes to the patches left rough and a quarter to the cells;
+the rest covers kinks in the equivalent stress, whose error the estimate sees only in part."""
+
+_ALWAYS_EXACT = 500
+"""A domain with no more patches than this leaves none rough."""
+
+_MOST_ROUNDS = 60
+_MOST_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class StressField:
+    """A response over a mesh."""
+
+    sites: Sites
+    response: Response
+    values: Floats
+    """The response at each site."""
+    worker: Worker
+
+
+@dataclass(frozen=True, eq=False)
+class Integral:
+    log_total: float
+    shares: Floats
+    """Of each patch; they sum to 1, unless the total is zero."""
+
+
+class _Group:
+    """The samples of one group of patches."""
+
+    def __init__(self, patches: Patches, field: StressField) -> None:
+        self.patches, self.field = patches, field
+        self.sites = field.sites.of(patches)
+        at_nodes = field.values[self.sites]
+        self.node_peaks = at_nodes.max(axis=1)
+        slopes = field.response.slopes
+        ceilings = stress_ceilings(patches, self.sites, field.sites.tensors, field.values, slopes)
+        self.ceilings = np.maximum(ceilings, self.node_peaks)
+        rough = at_nodes @ patches.interpolation(patches.rule.points).T
+        self.rough_stress = np.minimum(rough, self.ceilings[:, None], out=rough)
+        self.is_rough = np.ones(len(patches), bool)
+        self.cells = self.sample(Boxes.whole(np.empty(0, np.int64), patches.dimension))
+
+    def sample(self, boxes: Boxes) -> Cells:
+        count, field = 3**self.patches.dimension, self.field
+        runs = slices(len(boxes.patches), max(1, min(2048, field.response.points_at_once // count)))
+        chunks = (box_tensors(self.patches, self.sites, field.sites.tensors, boxes, run) for run in runs)
+        stress = np.concatenate([[], *field.worker.map("Integrating", field.response, chunks, len(runs))])
+        measure = np.concatenate([np.empty((0, count)), *box_measures(self.patches, boxes)])
+        return Cells(boxes.patches, boxes.corner, boxes.width, stress.reshape(-1, count), measure)
+
+    def make_exact(self, rows: Ints) -> None:
+        if len(rows):
+            self.is_rough[rows] = False
+            self.cells = self.cells.joined(self.sample(Boxes.whole(rows, self.patches.dimension)))
+
+    def estimate(self, cells: Cells, density: Density) -> Floats:
+        """(2, cells): integrals, and their errors."""
+        return np.array(cells.estimate(density, self.node_peaks, self.ceilings))
+
+    def split(self, chosen: Mask, estimates: Floats, density: Density) -> Floats:
+        """Halve the chosen cells, and bring their estimates up to date."""
+        if not chosen.any():
+            return estimates
+        parents = self.cells.take(chosen)
+        children = self.sample(parents.halved(parents.steep_axes()))
+        self.cells = self.cells.take(~chosen).joined(children)
+        return np.hstack([estimates[:, ~chosen], self.estimate(children, density)])
+
+    def rough_integrals(self, density: Density) -> Floats:
+        values = np.einsum("pq,pq->p", self.patches.point_sizes, density(self.rough_stress))
+        return np.where(self.is_rough, values, 0.0)
+
+    def integrals(self, density: Density) -> Floats:
+        in_cells = np.einsum("cq,cq->c", self.cells.point_sizes, density(self.cells.stress))
+        return self.rough_integrals(density) + np.bincount(self.cells.patches, in_cells, len(self.patches))
+
+
+class StressSample:
+    """Quadrature points over a domain, which grow more numerous wherever an integrand asks for it."""
+
+    def __init__(self, domain: Domain, field: StressField) -> None:
+        self._groups = [_Group(patches, field) for patches in domain.groups]
+        self._distribution: StressDistribution | None = None
+        self._exponents: set[float] = set()
+        self.node_peaks = np.concatenate([np.empty(0), *(group.node_peaks for group in self._groups)])
+        self.peak = float(self.node_peaks.max()) if len(domain) else 0.0
+        """The greatest equivalent stress at a node."""
+        if len(domain) <= _ALWAYS_EXACT:
+            for group in self._groups:
+                group.make_exact(np.flatnonzero(group.is_rough))
+
+    def integrate(self, log_density: LogDensity, *, is_power_law: bool = False) -> Integral:
+        (self.refine_power_law if is_power_law else self.refine)(log_density)
+        log_scale, density = self._scaled(log_density)
+        values = np.concatenate([np.empty(0), *(group.integrals(density) for group in self._groups)])
+        total = float(values.sum())
+        return Integral(log_scale + math.log(total), values / total) if total else Integral(-math.inf, values)
+
+    def distribution(self) -> StressDistribution:
+        """Good for the integrands that the sample was refined for, and any that are less steep."""
+        if self._distribution is None:
+            sizes, stress = [np.empty(0)], [np.empty(0)]
+            for group in self._groups:
+                sizes += [group.patches.point_sizes[group.is_rough].ravel(), group.cells.point_sizes.ravel()]
+                stress += [group.rough_stress[group.is_rough].ravel(), group.cells.stress.ravel()]
+            self._distribution = StressDistribution(
+                np.concatenate(sizes), np.concatenate(stress)
+            ).compressed()
+        return self._distribution
+
+    def refine_power_law(self, log_density: LogDensity) -> None:
+        """`refine`, once for all multiples of one power of the stress."""
+        exponent = round(float(np.diff(log_density(np.array([1, math.e])))[0]), 9)
+        if exponent not in self._exponents:
+            self.refine(log_density)
+            self._exponents.add(exponent)
+
+    def refine(self, log_density: LogDensity) -> bool:
+        """Bring the integral of this integrand within the tolerance. True if that took new points."""
+        log_scale, density = self._scaled(log_density)
+        if log_scale == -math.inf:
+            return False
+        before = self._cell_count()
+        at_stake = [group.patches.sizes * density(group.ceilings) for group in self._groups]
+        rough = [group.rough_integrals(density) for group in self._groups]
+        estimates = [group.estimate(group.cells, density) for group in self._groups]
+        for _ in range(_MOST_ROUNDS):
+            total = sum(float(each[0].sum()) for each in estimates)
+            total += sum(float(r[g.is_rough].sum()) for r, g in zip(rough, self._groups, strict=True))
+            allowed = TOLERANCE / 4 * total
+            to_make_exact = _worst(
+                [a * g.is_rough for a, g in zip(at_stake, self._groups, strict=True)], allowed
+            )
+            to_split = _worst([each[1] for each in estimates], allowed)
+            if not any(chosen.any() for chosen in to_make_exact + to_split):
+                return self._cell_count() > before
+            self._distribution = None
+            for index, group in enumerate(self._groups):
+                kept = group.split(to_split[index], estimates[index], density)
+                group.make_exact(np.flatnonzero(to_make_exact[index]))
+                added = group.cells.take(slice(kept.shape[1], None))
+                estimates[index] = np.hstack([kept, group.estimate(added, density)])
+            if self._cell_count() > _MOST_CELLS:
+                break
+        raise InputError(
+            "the hazard rises too steeply with stress to be integrated over this mesh. "
+            "Check the strength parameters and the units, or name a smaller `region`."
+        )
+
+    def _cell_count(self) -> int:
+        return sum(len(group.cells.patches) for group in self._groups)
+
+    def _scaled(self, log_density: LogDensity) -> tuple[float, Density]:
+        """The integrand divided by its value near the peak, so that it neither overflows nor vanishes."""
+        log_scale = float(log_density(np.array(self.peak))) if self._groups else -math.inf
+        if log_scale == -math.inf and self._groups:
+            log_scale = float(log_density(np.array(max(group.ceilings.max() for group in self._groups))))
+        if log_scale == -math.inf:
+            return log_scale, np.zeros_like
+        return log_scale, lambda stress: np.exp(np.minimum(log_density(stress) - log_scale, 500))
+
+
+def _worst(errors: list[Floats], allowed: float) -> list[Mask]:
+    """None if the errors sum to what is allowed; else the greatest, leaving a sum well within it."""
+    joined = np.concatenate(errors)
+    if joined.sum() <= allowed:
+        return [np.zeros(len(each), bool) for each in errors]
+    negligible = joined < 1e-3 * allowed / len(joined)
+    ascending = np.sort(joined[~negligible])
+    least = ascending[np.searchsorted(np.cumsum(ascending), 0.7 * allowed, side="right")]
+    # Equal errors go together, so that a symmetric part is refined symmetrically.
+    return [each >= least * (1 - 1e-6) for each in errors]

@@ -1,0 +1,1 @@
+"""From result sets to the stress history at a point."""

@@ -1,0 +1,82 @@
+"""Sites: the places where the result sets give stress, be they shared nodes or each element's own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.errors import InputError
+from weaklink_core.mesh.geometry import used_points
+from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.mesh.patches import Domain, Patches
+from weaklink_core.model import Stress
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    tensors: Floats
+    """(sites, cases, 6)."""
+    points: Ints
+    """The mesh point at each site."""
+    assessed: Ints
+    """The sites in the region; the stress of others may be NaN."""
+    shared: bool
+    """Whether the sites are the mesh's points. If not, they are its slots."""
+
+    def of(self, patches: Patches) -> Ints:
+        """(patches, slots of a patch)."""
+        return patches.nodes if self.shared else patches.slots
+
+    def within(self, domain: Domain) -> Mask:
+        """(sites,): which belong to a domain."""
+        inside = np.zeros(len(self.points), bool)
+        for group in domain.groups:
+            inside[self.of(group)] = True
+        return inside
+
+    def governing(self, values: Floats, among: Mask, point_count: int) -> tuple[Ints, Ints]:
+        """The points that have sites `among` the chosen, and the site of greatest value at each."""
+        sites = np.flatnonzero(among)
+        if self.shared:
+            return sites, sites
+        greatest = np.full(point_count, -np.inf)
+        np.maximum.at(greatest, self.points[sites], values[sites])
+        sites = sites[values[sites] == greatest[self.points[sites]]]
+        points, first = np.unique(self.points[sites], return_index=True)
+        return points, sites[first]
+
+
+def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: Sequence[str]) -> Sites:
+    """Stack result sets, whose names serve the messages, and refuse gaps among the chosen elements."""
+    shared = not any(isinstance(stress.values, tuple) for stress in stresses)
+    if shared:
+        points, assessed = np.arange(len(mesh.points)), used_points(mesh, elements)
+    else:
+        slots = [np.tile(block.nodes, block.site_count // block.shape.node_count) for block in mesh.blocks]
+        points = np.concatenate([each.ravel() for each in slots])
+        assessed = np.repeat(elements, _site_counts(mesh))
+    tensors = np.empty((len(points), len(stresses), 6))
+    for case, (stress, name) in enumerate(zip(stresses, names, strict=True)):
+        if isinstance(stress.values, tuple):
+            values = np.concatenate([block.reshape(-1, 6) for block in stress.values])
+        else:
+            values = stress.values if shared else stress.values[points]
+        if not np.isfinite(values).all():
+            gaps = np.flatnonzero(assessed & ~np.isfinite(values).all(axis=1))
+            if len(gaps):
+                place = _name_gaps(mesh, gaps, shared)
+                raise InputError(f"{name}: stress is missing or not a number (NaN) {place}. {stress.remedy}")
+        tensors[:, case] = values
+    return Sites(tensors, points, np.flatnonzero(assessed), shared)
+
+
+def _site_counts(mesh: Mesh) -> Ints:
+    return np.repeat([block.site_count for block in mesh.blocks], np.diff(mesh.offsets))
+
+
+def _name_gaps(mesh: Mesh, gaps: Ints, shared: bool) -> str:
+    if shared:
+        return f"at {len(gaps)} of the assessed nodes, such as {mesh.name_node(gaps[0])}"
+    elements = np.unique(np.searchsorted(np.cumsum(_site_counts(mesh)), gaps, side="right"))
+    return f"in {len(elements)} of the assessed elements, such as {mesh.name_element(elements[0])}"

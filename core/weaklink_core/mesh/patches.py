@@ -1,0 +1,197 @@
+"""Patches: the elements or faces over which volume or area is integrated."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.mesh.mesh import Block, Mesh
+from weaklink_core.mesh.quadrature import Rule, gauss
+from weaklink_core.mesh.shapes import TETRAHEDRON, Shape
+from weaklink_core.work import slices
+
+_PATCHES_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """Like pieces of volume or surface, at most one from each element."""
+
+    points: Floats
+    shape: Shape
+    nodes: Ints
+    """(patches, shape.node_count) rows of `points`."""
+    elements: Ints
+    first_slots: Ints
+    """A slot is one node of one element, numbered through the mesh; this is each owner's first."""
+    columns: tuple[int, ...]
+    """The slots of a patch, counted from its owner's first."""
+    thickness: Floats | None = None
+    revolved: bool = False
+    through_shell: bool = False
+    """A further cube axis runs from the bottom of a shell to its top."""
+    is_broad: bool = False
+    """These are whole sides of 2D elements."""
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def dimension(self) -> int:
+        return self.shape.dimension + self.through_shell
+
+    @property
+    def slots(self) -> Ints:
+        return self.first_slots[:, None] + np.array(self.columns, dtype=np.int64)
+
+    def take(self, rows: Ints | Mask) -> "Patches":
+        return replace(
+            self,
+            nodes=self.nodes[rows],
+            elements=self.elements[rows],
+            first_slots=self.first_slots[rows],
+            thickness=None if self.thickness is None else self.thickness[rows],
+        )
+
+    def interpolation(self, cube: Floats) -> Floats:
+        """(..., slots): the weight of each slot's stress at cube coordinates (..., dimension)."""
+        in_plane = self.shape.values(cube[..., : self.shape.dimension])
+        if not self.through_shell:
+            return in_plane
+        height = cube[..., -1:]
+        return np.concatenate([in_plane * (1 - height), in_plane * height], axis=-1)
+
+    def measure(self, rows: Ints | slice, cube: Floats, which: Ints | None = None) -> Floats:
+        """(rows, points): area or volume per unit of cube, negative where a solid is inside out.
+
+        `cube` is (points, dimension) for all rows alike, or (sets, points, dimension) with `which` naming the
+        set for each row.
+        """
+        in_plane = cube[..., : self.shape.dimension]
+        coordinates = self.points[self.nodes[rows]]
+        measure = _stretch(self.tangents(coordinates, in_plane, which))
+        if self.revolved:
+            values = self.shape.values(in_plane)
+            radius = (values if which is None else values[which]) @ coordinates[..., :1]
+            measure *= 2 * np.pi * np.abs(radius[..., 0])
+        if self.thickness is not None:
+            measure *= self.thickness[rows, None]
+        return measure
+
+    def tangents(self, coordinates: Floats, cube: Floats, which: Ints | None = None) -> Floats:
+        """(rows, points, axes, 3) from the nodes' coordinates (rows, nodes, 3)."""
+        gradients = self.shape.gradients(cube)
+        flat = gradients.reshape(*gradients.shape[:-3], -1, self.shape.node_count)
+        # Relative coordinates keep their digits in a part far from the origin.
+        tangents = (flat if which is None else flat[which]) @ (coordinates - coordinates[:, :1])
+        return tangents.reshape(len(coordinates), -1, self.shape.dimension, 3)
+
+    @cached_property
+    def rule(self) -> Rule:
+        """Exact for the volume of a curved element, and good to about 1e-6 for the area of a curved face."""
+        quadratic = self.shape.node_count > self.shape.corner_count
+        if self.shape.dimension == 3:
+            order = 3 if quadratic and self.shape.family is not TETRAHEDRON else 2
+        else:
+            order = 5 if quadratic else 3
+        return gauss(order, self.shape.family.collapse + (0,) * self.through_shell)
+
+    @cached_property
+    def point_sizes(self) -> Floats:
+        """(patches, points of `rule`): the area or volume that each point stands for."""
+        sizes = np.empty((len(self), len(self.rule.weights)))
+        for rows in slices(len(self), _PATCHES_AT_ONCE):
+            sizes[rows] = self.measure(rows, self.rule.points) * self.rule.weights
+        return sizes
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return np.asarray(self.point_sizes.sum(axis=1), dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A volume or a surface. Arrays with a row for each patch run through the groups in turn."""
+
+    groups: tuple[Patches, ...]
+
+    def __len__(self) -> int:
+        return sum(map(len, self.groups))
+
+    @cached_property
+    def elements(self) -> Ints:
+        return np.concatenate([np.empty(0, np.int64), *(group.elements for group in self.groups)])
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return np.concatenate([np.empty(0), *(group.sizes for group in self.groups)])
+
+    def per_element(self, values: Floats, element_count: int) -> Floats:
+        """Sum values of patches by the elements that own them."""
+        return np.asarray(np.bincount(self.elements, values, element_count), dtype=float)
+
+    def with_rows(self) -> Iterator[tuple[Patches, slice]]:
+        """Each group, with its rows in arrays over the whole domain."""
+        start = 0
+        for group in self.groups:
+            yield group, slice(start, start + len(group))
+            start += len(group)
+
+
+def volume_patches(mesh: Mesh, index: int, rows: Ints) -> Patches:
+    """The insides of some elements of one block."""
+    block = mesh.blocks[index]
+    patches = _patches(mesh, index, rows, block.shape, tuple(range(block.shape.node_count)))
+    return replace(patches, columns=tuple(range(block.site_count)), through_shell=block.kind == "shell")
+
+
+def face_patches(mesh: Mesh, index: int, rows: Ints, face: int) -> Patches:
+    """One face, out of `face_count`, of some elements of one block."""
+    block = mesh.blocks[index]
+    if not is_broad_face(block, face):
+        return _patches(mesh, index, rows, *block.shape.faces[face])
+    count = block.shape.node_count
+    first = count * face if block.kind == "shell" else 0
+    patches = _patches(mesh, index, rows, block.shape, tuple(range(count)))
+    return replace(patches, columns=tuple(range(first, first + count)), thickness=None, is_broad=True)
+
+
+def face_count(block: Block) -> int:
+    """A shell has its bottom and top. A plane stress element has its edges, then its two flat sides."""
+    if block.kind == "shell":
+        return 2
+    return len(block.shape.faces) + (2 if block.kind == "plane_stress" else 0)
+
+
+def is_broad_face(block: Block, face: int) -> bool:
+    """Whether this face is a whole side of a 2D element, which no neighbour hides."""
+    return block.kind == "shell" or face >= len(block.shape.faces)
+
+
+def _patches(mesh: Mesh, index: int, rows: Ints, shape: Shape, columns: tuple[int, ...]) -> Patches:
+    block = mesh.blocks[index]
+    first_slot = sum(len(earlier) * earlier.site_count for earlier in mesh.blocks[:index])
+    whole = len(rows) == len(block) and shape is block.shape
+    has_thickness = block.thickness is not None and block.kind not in ("solid", "axisymmetric")
+    return Patches(
+        points=mesh.points,
+        shape=shape,
+        nodes=block.nodes if whole else block.nodes[rows[:, None], list(columns)],
+        elements=mesh.offsets[index] + rows,
+        first_slots=first_slot + rows * block.site_count,
+        columns=columns,
+        thickness=block.thickness[rows] if block.thickness is not None and has_thickness else None,
+        revolved=block.kind == "axisymmetric",
+    )
+
+
+def _stretch(tangents: Floats) -> Floats:
+    first = tangents[..., 0, :]
+    if tangents.shape[-2] == 1:
+        return np.asarray(np.linalg.norm(first, axis=-1), dtype=float)
+    normal = np.cross(first, tangents[..., 1, :])
+    if tangents.shape[-2] == 2:
+        return np.asarray(np.linalg.norm(normal, axis=-1), dtype=float)
+    return np.asarray(np.einsum("...i,...i->...", normal, tangents[..., 2, :]), dtype=float)

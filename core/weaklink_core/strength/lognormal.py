@@ -1,0 +1,48 @@
+"""The log-normal weakest link."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+from weaklink_core.strength.protocol import log_positive, require_positive
+
+_FAR_TAIL = -8.0
+"""Below this normal quantile, -ln(1 - Phi) equals Phi in double precision."""
+
+
+@dataclass(frozen=True)
+class LogNormal:
+    """Hazard density -ln(1 - Phi(ln(stress / median) / scatter)) / reference_size."""
+
+    median: float
+    scatter: float
+    reference_size: float
+
+    def __post_init__(self) -> None:
+        require_positive(median=self.median, reference_size=self.reference_size)
+        if not 0.001 <= self.scatter <= 1:
+            raise InputError(
+                f"scatter must lie from 0.001 to 1, and is {self.scatter:g}. It is the standard deviation "
+                "of ln(strength): write 0.065 for 6.5 %."
+            )
+
+    def log_density(self, stress: Floats) -> Floats:
+        return self._log_hazard(stress / self.median) - math.log(self.reference_size)
+
+    def log_weight(self, stress: Floats, peak: float) -> Floats:
+        return self._log_hazard(stress / peak) - math.log(math.log(2))
+
+    @property
+    def is_power_law(self) -> bool:
+        return False
+
+    def _log_hazard(self, ratio: Floats) -> Floats:
+        from scipy.special import log_ndtr
+
+        quantile = log_positive(ratio) / self.scatter
+        far = quantile < _FAR_TAIL
+        tail = log_ndtr(np.where(far, quantile, -quantile))
+        return np.asarray(np.where(far, tail, np.log(-tail)), dtype=float)

@@ -1,0 +1,45 @@
+"""What a strength model is."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+
+
+class Strength(Protocol):
+    """Hazard per unit area or volume, rising with equivalent stress. Logarithms keep both tails exact."""
+
+    def log_density(self, stress: Floats) -> Floats:
+        """ln of the hazard per mm^2 or mm^3; minus infinity where there is none."""
+
+    def log_weight(self, stress: Floats, peak: float) -> Floats:
+        """ln of how much a unit of size at `stress` counts towards the effective size; 0 at the peak."""
+
+    @property
+    def median(self) -> float:
+        """The uniform stress at which half of the specimens of the reference size fail."""
+
+    @property
+    def is_power_law(self) -> bool:
+        """Whether scaling the load leaves each element's share of the hazard unchanged."""
+
+
+def log_positive(values: Floats) -> Floats:
+    """ln, and minus infinity for what is not positive."""
+    with np.errstate(divide="ignore"):
+        return np.log(np.maximum(values, 0.0))
+
+
+def relative_to_peak(strength: Strength, stress: Floats, peak: float) -> Floats:
+    """`log_weight` for a model whose effective size is the one that gives the same hazard at the peak."""
+    at_peak = float(strength.log_density(np.array(peak)))
+    return strength.log_density(stress) - at_peak if at_peak > -math.inf else np.full(stress.shape, -np.inf)
+
+
+def require_positive(**parameters: float) -> None:
+    for name, value in parameters.items():
+        if not 0 < value < math.inf:
+            raise InputError(f"{name} must be a positive number, and is {value:g}.")
