@@ -1,1 +1,34 @@
 """Probabilistic fatigue assessment of finite element results."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from weaklink._version import __version__
+
+if TYPE_CHECKING:
+    from weaklink.reading import read
+    from weaklink.result import Result
+    from weaklink.running import run
+    from weaklink_core.criteria.findley import findley
+    from weaklink_core.errors import InputError
+
+__all__ = ["InputError", "Result", "__version__", "findley", "read", "run"]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "InputError": "weaklink_core.errors",
+    "Result": "weaklink.result",
+    "findley": "weaklink_core.criteria.findley",
+    "read": "weaklink.reading",
+    "run": "weaklink.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'weaklink' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
+from weaklink_adapters.files import require_file
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError
 from weaklink_core.model import Model
@@ -46,18 +47,3 @@ def read_model(path: Path, options: ReadOptions | None = None) -> Model:
         raise InputError(f"{path}: weaklink reads {', '.join(READERS)} files, and this is none of them.")
     reader: Reader = import_module(READERS[path.suffix.lower()]).read
     return reader(path, options)
-
-
-def require_file(path: Path) -> None:
-    """Refuse a path that is no readable file with content."""
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder. Name a file.")
-    try:
-        with path.open("rb") as file:
-            first = file.read(1)
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from None
-    if not first:
-        raise InputError(f"{path}: the file is empty. Check that it was written or copied in full.")

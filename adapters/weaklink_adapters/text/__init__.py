@@ -1,0 +1,1 @@
+"""The one tolerant front for all text that people save or type."""

@@ -1,0 +1,133 @@
+"""Bad input gets one message that names the cause, and leaves nothing behind."""
+
+from pathlib import Path
+
+import pytest
+
+import weaklink
+from assessing import WEIBULL, vtu_job
+from grids import box, uniaxial
+from weaklink_adapters.files import staged
+
+
+@pytest.fixture
+def cube():
+    mesh = box("hex8", (2, 1, 1), (1, 1, 1))
+    return mesh, uniaxial(200 + mesh.points[:, 0])
+
+
+def refusal(job, folder):
+    with pytest.raises(weaklink.InputError) as raised:
+        weaklink.run(job, out=folder / "out")
+    assert [path.name for path in folder.iterdir() if path.is_dir()] == []
+    assert "\n" not in str(raised.value)
+    return str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "words"),
+    [
+        ("model", {"file": "nowhere.vtu"}, "nowhere.vtu: no such file"),
+        ("model", {"file": "C:\new.vtu"}, "backslash"),
+        ("model", {"units": None}, "does not say its units"),
+        ("model", {"units": "mm-N"}, "unknown units 'mm-N'"),
+        ("model", {"region": "NOTCH"}, "no set named 'NOTCH'"),
+        ("model", {"regoin": "A"}, "[model]: unknown key 'regoin'. Did you mean 'region'?"),
+        ("model", {"ratio": -1}, "It belongs in [load]"),
+        ("model", {"symmetry": 0}, "symmetry = 0 should be greater than or equal to 1"),
+        ("model", {"symmetry": 1.5}, "symmetry = 1.5"),
+        ("model", {"symmetry": True}, "should be a number"),
+        ("model", {"not_surface": ["y=0,5"]}, "decimal point"),
+        ("model", {"not_surface": ["y=7"]}, "no free face lies in 'y=7'"),
+        ("model", {"thickness": 2}, "there are none"),
+        ("load", {"cases": [2]}, "there is no case 2"),
+        ("load", {"cases": [0]}, "greater than or equal to 1"),
+        ("load", {"factors": [[1, 2]]}, "2 numbers for 1 cases"),
+        ("load", {"factors": [[1], [2]]}, "`ratio` needs one load"),
+        ("load", {"factors": [[0]]}, "all its factors are zero"),
+        ("load", {"ratio": float("nan")}, "finite"),
+        ("criterion", {"name": "findly"}, "Did you mean 'findley'?"),
+        ("criterion", {"name": "findley"}, "findley takes either `k`"),
+        ("criterion", {"name": "findley", "k": -1}, "[criterion]: "),
+        ("criterion", {"name": "findley", "k": 0.3, "tension_limit": 300}, "findley takes either"),
+        ("criterion", {"k": 0.3}, "von_mises takes no parameters"),
+        ("strength", {"m": -3}, "[strength]: m must lie"),
+        ("strength", {"m": "steep"}, "m = 'steep'"),
+        ("strength", {"sigma_0": 0}, "sigma_0 must be a positive"),
+        ("strength", {"sigma_0": None}, "`sigma_0` is missing"),
+        ("strength", {"sigma_0": None, "sigma0": 400}, "Did you mean 'sigma_0'?"),
+        ("strength", {"domain": "line"}, "'surface' or 'volume'"),
+        ("output", {"probabilities": [1]}, "less than 1"),
+    ],
+)
+def test_a_bad_key(tmp_path, cube, table, change, words):
+    job = vtu_job(tmp_path, *cube)
+    job[table] = [job[table][0] | change] if table == "load" else job.get(table, {}) | change
+    assert words in refusal(job, tmp_path)
+
+
+def test_bad_tables(tmp_path, cube):
+    job = vtu_job(tmp_path, *cube)
+    assert "[load] is missing" in refusal(job | {"load": None}, tmp_path)
+    assert "Did you mean 'strength'" in refusal(job | {"strength": None, "strenght": WEIBULL}, tmp_path)
+    assert "newer weaklink" in refusal(job | {"format": 2}, tmp_path)
+    assert "this is a model" in refusal(tmp_path / "part.vtu", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("m = 20,5", "decimal point"),
+        ("file = \u201cpart.vtu\u201d", "straight quotes"),
+        ('file = "C:\\Users\\a.vtu"', "single quotes"),
+        ("units = mm-MPa", "in quotes"),
+        ("m =", "Fill in"),
+    ],
+)
+def test_typing_slips(tmp_path, line, words):
+    (tmp_path / "job.toml").write_text(f"[model]\n{line}\n", encoding="utf-8")
+    message = refusal(tmp_path / "job.toml", tmp_path)
+    assert "line 2" in message
+    assert words in message
+
+
+def test_bad_files(tmp_path, cube):
+    mesh, stress = cube
+    assert "no stress" in refusal(vtu_job(tmp_path, mesh, []), tmp_path)
+    job, file = vtu_job(tmp_path, mesh, stress), tmp_path / "part.vtu"
+    file.write_bytes(file.read_bytes()[:-200])
+    assert "part.vtu" in refusal(job, tmp_path)
+    file.write_bytes(b"")
+    assert "empty" in refusal(job, tmp_path)
+    stress[4, 2] = float("nan")
+    assert "(NaN) at 1 of the assessed nodes" in refusal(vtu_job(tmp_path, mesh, stress), tmp_path)
+    mesh.blocks[0].nodes[1] = mesh.blocks[0].nodes[1, [4, 5, 6, 7, 0, 1, 2, 3]]
+    assert "is inverted" in refusal(vtu_job(tmp_path, mesh, stress), tmp_path)
+
+
+def test_an_input_is_never_overwritten(tmp_path, cube):
+    job = vtu_job(tmp_path, *cube)
+    job["model"]["file"] = model = (tmp_path / "part.vtu").rename(tmp_path / "result.vtu")
+    before = model.read_bytes()
+    with pytest.raises(weaklink.InputError, match="an input of this job"):
+        weaklink.run(job, out=tmp_path)
+    assert model.read_bytes() == before
+    assert list(tmp_path.iterdir()) == [model]
+
+
+def test_a_locked_file_leaves_the_old_results_whole(tmp_path, monkeypatch):
+    def write(content):
+        with staged(tmp_path) as scratch:
+            for name in "ab":
+                (scratch / name).write_text(content)
+
+    def replace(path, target, really=Path.replace):
+        if path == tmp_path / "b":
+            raise PermissionError(13, "in use")
+        return really(path, target)
+
+    write("old")
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(weaklink.InputError, match="in use"):
+        write("new")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old", "old"]

@@ -1,0 +1,75 @@
+"""[model] to a Model in mm and MPa, and the region to assess."""
+
+import re
+from dataclasses import dataclass, replace
+
+from weaklink.job.reader import JobFile
+from weaklink.job.schema import ModelTable
+from weaklink.reading import with_units
+from weaklink_adapters.options import ReadOptions
+from weaklink_adapters.readers import read_model
+from weaklink_core.errors import InputError, located
+from weaklink_core.mesh.geometry import with_section
+from weaklink_core.mesh.region import Plane, Region, select_region, set_names
+from weaklink_core.model import Model
+from weaklink_core.units import Units, parse_units
+
+_PLANE = re.compile(r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Part:
+    model: Model
+    units: Units
+    """Of the file."""
+    symmetry: int
+    region: Region
+    warnings: list[str]
+
+
+def read_part(source: JobFile) -> Part:
+    table = source.job.model
+    with located(f"{source.name}: [model]"):
+        stated = parse_units(table.units) if table.units else None
+    path = source.resolve(table.file)
+    options = ReadOptions(
+        stress=tuple(map(source.resolve, table.stress)),
+        stress_array=tuple(table.stress_array) if table.stress_array else None,
+    )
+    model = read_model(path, options)
+    with located(path):
+        if not model.cases:
+            raise InputError(f"no stress to assess. {model.no_stress_remedy}")
+        units = stated or model.units
+        if units is None:
+            raise InputError(
+                f'the file does not say its units. Set `units` in [model] of {source.name}: "mm-MPa", "m-Pa", '
+                '"in-psi" or the like.'
+            )
+        model = with_units(replace(model, mesh=with_section(model.mesh, table.kind, table.thickness)), units)
+        cuts = [_cut(name, model, units) for name in table.not_surface]
+        region = select_region(model.mesh, table.region, cuts)
+        symmetry = _symmetry(table, model)
+    return Part(model, units, symmetry, region, list(model.warnings))
+
+
+def _cut(name: str, model: Model, units: Units) -> str | Plane:
+    plane = _PLANE.fullmatch(name)
+    if plane:
+        return Plane("xyz".index(plane[1].lower()), float(plane[2]) * units.length, name)
+    if re.match(r"\s*[xyzXYZ]\s*=", name) and name not in set_names(model.mesh):
+        raise InputError(
+            f"not_surface: '{name}' is no plane. Write it like \"y=12.5\", with a decimal point."
+        )
+    return name
+
+
+def _symmetry(table: ModelTable, model: Model) -> int:
+    if table.symmetry is None:
+        return model.sectors
+    if table.symmetry % model.sectors:
+        raise InputError(
+            f"symmetry = {table.symmetry}, but the file holds one of {model.sectors} sectors. `symmetry` counts "
+            f"all copies of the model in the part: leave it out, or give a multiple of {model.sectors}."
+        )
+    return table.symmetry

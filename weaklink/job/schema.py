@@ -1,0 +1,77 @@
+"""Every key of a job, with its type and range."""
+
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from weaklink.job.values import (
+    AnyNumberOf,
+    Choice,
+    Count,
+    FileName,
+    Number,
+    OneOrMore,
+    Positive,
+    Probability,
+    Table,
+)
+
+JOB_FORMAT = 1
+
+
+class ModelTable(Table):
+    file: FileName
+    stress: AnyNumberOf[FileName] = Field(default_factory=list)
+    stress_array: OneOrMore[str] | None = None
+    units: str | None = None
+    region: str | None = None
+    symmetry: Count | None = None
+    not_surface: AnyNumberOf[str] = Field(default_factory=list)
+    kind: Choice[Literal["axisymmetric", "plane_stress", "plane_strain"]] | None = None
+    thickness: Positive | None = None
+
+
+class LoadTable(Table):
+    cases: OneOrMore[Count] | None = None
+    factors: OneOrMore[OneOrMore[Number]] | None = None
+    ratio: Number | None = None
+    scale: Number = 1.0
+    cycles: Positive | None = None
+
+
+class PreloadTable(Table):
+    cases: AnyNumberOf[Count] = Field(default_factory=list)
+    factors: OneOrMore[Number] | None = None
+    stress: Annotated[list[Number], Field(min_length=6, max_length=6)] | None = None
+
+
+class CriterionTable(Table):
+    name: Choice[str] = "findley"
+    k: Number | None = None
+    tension_limit: Positive | None = None
+    torsion_limit: Positive | None = None
+    pulsating_limit: Positive | None = None
+    m: Positive | None = None
+
+
+class StrengthTable(Table):
+    """The further keys are the fields of the model's class."""
+
+    model_config = ConfigDict(extra="allow")
+
+    model: Choice[str]
+    domain: Choice[Literal["surface", "volume"]] | None = None
+
+
+class OutputTable(Table):
+    probabilities: AnyNumberOf[Probability] = Field(default_factory=list)
+
+
+class Job(Table):
+    format: Count = JOB_FORMAT
+    model: ModelTable
+    load: OneOrMore[LoadTable]
+    preload: PreloadTable | None = None
+    criterion: CriterionTable = CriterionTable()
+    strength: StrengthTable
+    output: OutputTable = OutputTable()

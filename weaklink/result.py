@@ -1,0 +1,63 @@
+"""What `weaklink.run` returns."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from weaklink.reading import PathName
+from weaklink_adapters.files import staged
+from weaklink_core.arrays import Floats
+from weaklink_core.assessment import Assessment
+from weaklink_core.errors import InputError
+from weaklink_core.fields import Fields
+from weaklink_core.model import Model
+
+
+class Result:
+    """A finished assessment. Each key of `summary` is also an attribute: ``result.failure_probability``."""
+
+    def __init__(self, summary: dict[str, Any], model: Model, fields: Fields, assessment: Assessment) -> None:
+        self.summary = summary
+        """The content of summary.json."""
+        self.model = model
+        self._fields, self._assessment = fields, assessment
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.__dict__.get("summary", ()):
+            raise AttributeError(f"a Result has no attribute '{name}'")
+        return self.summary[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.summary]
+
+    def __repr__(self) -> str:
+        return f"<Result: failure probability {self.failure_probability:.4g}, {len(self.warnings)} warnings>"
+
+    @property
+    def point_fields(self) -> dict[str, Floats]:
+        """By name, with a row for each of `model.mesh.node_labels`."""
+        return dict(self._fields.points)
+
+    @property
+    def cell_fields(self) -> dict[str, Floats]:
+        """By name, with a row for each of `model.mesh.element_labels`."""
+        return dict(self._fields.cells)
+
+    def load_factor(self, probability: float) -> float | None:
+        """The factor on the load that gives this failure probability, or None if there is none."""
+        if not 0 < probability < 1:
+            raise InputError(f"a probability must lie between 0 and 1, and {probability} does not.")
+        return self._assessment.against_load.load_factor(probability)
+
+    def write(self, folder: PathName) -> None:
+        """Write summary.json and result.vtu into a folder: all of them, or none."""
+        from weaklink_adapters.vtk.writer import write_result
+
+        with staged(Path(folder), [Path(each["path"]) for each in self.inputs]) as scratch:
+            write_result(scratch / "result.vtu", self.model, self._fields)
+            (scratch / "summary.json").write_text(to_json(self.summary) + "\n", encoding="ascii")
+
+
+def to_json(content: Any) -> str:
+    """Strict JSON in ASCII, which reads alike in every code page."""
+    return json.dumps(content, indent=2, allow_nan=False)
