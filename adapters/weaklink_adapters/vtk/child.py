@@ -71,6 +71,8 @@ def load_or_explain(module: str, path: Path) -> Loaded | str:
     """The file's content, or the message that refuses it."""
     try:
         loaded: Loaded = import_module(module).load(path)
+        for grid in loaded.grids:
+            grid.check()
     except InputError as error:
         return str(error)
     except ImportError as error:

@@ -17,6 +17,7 @@ from weaklink_adapters.vtk.child import Loaded
 from weaklink_adapters.vtk.grid import Grid, column, damaged, from_blocks
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
+from weaklink_core.mesh.shapes import SHAPES
 
 _FAMILIES = {
     "shell": ".*SHELL.*",
@@ -37,6 +38,7 @@ _ORDER = {
     ("wedge", 15): _WEDGE15,
     ("wedge", 18): (*_WEDGE15, 15, 16, 17),
 }
+_SAMPLE = 1000
 # netCDF's mark for a value that was never written is 9.97e36.
 _UNWRITTEN = 9e36
 
@@ -48,7 +50,7 @@ def load(path: Path) -> Loaded:
     else:
         points = np.column_stack([variables[f"coord{axis}"] for axis in "xyz" if f"coord{axis}" in variables])
     numbers = sorted(int(name.removeprefix("connect")) for name in kinds)
-    blocks = [_block(kinds[f"connect{number}"], variables[f"connect{number}"] - 1) for number in numbers]
+    blocks = [_block(kinds[f"connect{n}"], variables[f"connect{n}"] - 1, points) for n in numbers]
     counts = {number: len(nodes) for number, (_, nodes) in zip(numbers, blocks, strict=True)}
     mesh = _tagged(from_blocks(points, blocks), variables, counts)
     return Loaded.of(mesh, _steps(mesh, variables, counts))
@@ -77,10 +79,19 @@ def _open(path: Path) -> tuple[dict[str, NDArray[Any]], dict[str, str]]:
     return variables, {name: k.decode() if isinstance(k, bytes) else k for name, k in kinds.items()}
 
 
-def _block(kind: str, nodes: Ints) -> tuple[int, Ints]:
+def _block(kind: str, nodes: Ints, points: Floats) -> tuple[int, Ints]:
     family = next((name for name, pattern in _FAMILIES.items() if re.match(pattern, kind.upper())), "")
     size = nodes.shape[1]
-    return cell_type(family, size), nodes.take(_ORDER.get((family, size), range(size)), axis=1)
+    if (family, size) in _ORDER:
+        shape = SHAPES[f"{family}{size}"]
+
+        def crookedness(order: Ints) -> float:
+            sample = points[order[:_SAMPLE]]
+            return float(np.abs(shape.from_corners @ sample[:, : shape.corner_count] - sample).sum())
+
+        # VTK's writer leaves the nodes in VTK's order. In the right order, mid-side nodes are near their edges.
+        nodes = min(nodes.take(_ORDER[family, size], axis=1), nodes, key=crookedness)
+    return cell_type(family, size), nodes
 
 
 def _tagged(mesh: Grid, variables: Mapping[str, NDArray[Any]], counts: Mapping[int, int]) -> Grid:

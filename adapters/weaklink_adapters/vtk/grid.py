@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 
+_NO_CELLS = "the file holds no cells. Export the mesh with its results."
+
 
 @dataclass(frozen=True, eq=False)
 class Array:
@@ -59,8 +61,8 @@ class Grid:
     def check(self) -> None:
         """Refuse a grid whose parts do not fit each other."""
         if len(self.types) == 0 or len(self.connectivity) == 0:
-            raise InputError("the file holds no cells. Export the mesh with its results.")
-        if not np.isfinite(self.points).all() or np.abs(self.points).max(initial=0) > 1e30:
+            raise InputError(_NO_CELLS)
+        if not -1e30 < self.points.min(initial=0) <= self.points.max(initial=0) < 1e30:
             raise damaged("a point's coordinates are no usable numbers")
         if (
             len(self.offsets) != len(self.types) + 1
@@ -118,7 +120,7 @@ def blaming(path: Path) -> Iterator[None]:
 def from_blocks(points: NDArray[Any], blocks: Sequence[tuple[int, NDArray[Any]]]) -> Grid:
     """A grid from points in two or three dimensions and blocks of (cell type, nodes)."""
     if not blocks:
-        raise InputError("the file holds no cells. Export the mesh with its results.")
+        raise InputError(_NO_CELLS)
     counts = [len(nodes) for _, nodes in blocks]
     sizes = np.repeat([nodes.shape[1] for _, nodes in blocks], counts)
     return Grid(
@@ -131,7 +133,9 @@ def from_blocks(points: NDArray[Any], blocks: Sequence[tuple[int, NDArray[Any]]]
 
 def joined(grids: Sequence[Grid]) -> Grid:
     """The pieces as one grid, with the arrays that all of them have."""
-    grids = [grid for grid in grids if len(grid.types)] or grids[:1]
+    grids = [grid for grid in grids if len(grid.types)]
+    if not grids:
+        raise InputError(_NO_CELLS)
     if len(grids) == 1:
         return grids[0]
     first_points = np.cumsum([0, *(len(grid.points) for grid in grids)])

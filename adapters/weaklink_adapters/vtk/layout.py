@@ -3,19 +3,23 @@
 VTK allocates what a file asks for and aborts the process if it cannot, and it ignores surplus values.
 """
 
-import binascii
+import base64
+import lzma
 import mmap
 import re
+import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+from vtkmodules.vtkIOCore import vtkLZ4DataCompressor
 
 from weaklink_adapters.vtk.grid import damaged
 from weaklink_core.errors import InputError
 
 # No compressor that VTK offers shrinks data by more than this.
 _GREATEST_RATIO = 10_000
+_LARGEST_SPARE_BLOCK = 2**26
 _COMPRESSORS = (None, "", "vtkZLibDataCompressor", "vtkLZ4DataCompressor", "vtkLZMADataCompressor")
 
 
@@ -42,14 +46,25 @@ def check_layout(path: Path) -> list[int]:
         elif b"</VTKFile>" not in content[-4096:]:
             raise damaged("it ends before its data does")
         else:
-            header = content[: content.find(b">", start) + 1] + b"</AppendedData></VTKFile>"
-            start = content.find(b"_", start) + 1
+            opening = re.match(rb"([^>]*>)\s*_", content[start : start + 4096])
+            if not opening:
+                raise damaged("the start of its data is not marked")
+            header = content[:start] + opening[1] + b"</AppendedData></VTKFile>"
+            start += opening.end()
         try:
             return _Layout(parse_xml(header, "UnstructuredGrid"), content, start).check()
         except InputError:
             raise
-        except (ValueError, KeyError, IndexError, OverflowError) as error:
-            raise damaged(f"an array's description is not valid ({error})") from None
+        except (
+            ValueError,
+            TypeError,
+            KeyError,
+            IndexError,
+            OverflowError,
+            zlib.error,
+            lzma.LZMAError,
+        ) as error:
+            raise damaged(f"an array or its description is not valid ({error})") from None
 
 
 class _Layout:
@@ -59,7 +74,7 @@ class _Layout:
         self.word = np.dtype(order + {"UInt32": "u4", "UInt64": "u8"}[root.get("header_type", "UInt32")])
         if root.get("compressor") not in _COMPRESSORS:
             raise damaged(f"its compressor, {root.get('compressor')}, is unknown")
-        self.compressed = bool(root.get("compressor"))
+        self.compressor = root.get("compressor")
         self.raw = any(tag.get("encoding") == "raw" for tag in root.iter("AppendedData"))
 
     def check(self) -> list[int]:
@@ -99,13 +114,16 @@ class _Layout:
                 expected = rows * int(array.get("NumberOfComponents") or 1)
                 if count != expected:
                     raise damaged(f"'{name}' has {count} values where {expected} belong")
+        if cells:
+            arrays = {array.get("Name"): array for array in piece.iterfind("Cells/*")}
+            if self._last_integer(arrays["offsets"]) != self._count(arrays["connectivity"]):
+                raise damaged("the cells' offsets do not fit their connectivity")
 
     def _count(self, array: ElementTree.Element) -> int | None:
         """The number of values stored; None for text and bits."""
         bits = re.fullmatch(r"(?:U?Int|Float)(8|16|32|64)", array.attrib["type"])
         if array.attrib["format"] == "ascii":
-            text = " ".join([" ", array.text or "", *(child.tail or "" for child in array)])
-            blank = np.frombuffer(text.encode(), np.uint8) <= ord(" ")
+            blank = np.frombuffer(f" {_text(array)}".encode(), np.uint8) <= ord(" ")
             return int(np.count_nonzero(blank[:-1] & ~blank[1:])) if bits else None
         size = self._byte_count(array)
         return size // (int(bits[1]) // 8) if bits else None
@@ -116,23 +134,69 @@ class _Layout:
         (first,) = self._words(array, 1)
         if first > room:
             raise too_large
-        if not self.compressed or first == 0:
+        if not self.compressor or first == 0:
             return first
         _, block, last, *stored = self._words(array, 3 + first)
         size = block * (first - 1) + (last or block)
-        if len(stored) != first or sum(stored) > room or last > block or size > sum(stored) * _GREATEST_RATIO:
+        if sum(stored) > room or last > block or size > sum(stored) * _GREATEST_RATIO:
+            raise too_large
+        if block > max(size, _LARGEST_SPARE_BLOCK):
             raise too_large
         return size
 
+    def _last_integer(self, array: ElementTree.Element) -> int:
+        if array.attrib["format"] == "ascii":
+            return int(float(_text(array)[-100:].split()[-1]))
+        kind = np.dtype(array.attrib["type"].lower()).newbyteorder(self.word.byteorder)
+        (first,) = self._words(array, 1)
+        if self.compressor:
+            _, block, last, *stored = self._words(array, 3 + first)
+            packed = self._bytes(array, sum(stored[:-1]), stored[-1], (3 + first) * self.word.itemsize)
+            tail = _unpacked(self.compressor, packed, last or block)
+        else:
+            # Base64 data may follow its length in one stream, or in a stream of its own.
+            apart = b"=" in self._stored(array, 0, _letters(self.word.itemsize))
+            skipped = self.word.itemsize if apart else 0
+            # All of it: after one bad letter, VTK would go on with whatever its buffer held.
+            tail = self._bytes(array, self.word.itemsize - skipped, first, skipped)
+        return int(np.frombuffer(tail[-kind.itemsize :], kind)[0])
+
     def _words(self, array: ElementTree.Element, count: int) -> list[int]:
         """The integers that precede an array's binary data."""
-        size = count * self.word.itemsize
-        letters = -(-size // 3) * 4
-        if array.attrib["format"] == "appended":
-            start = self.appended_start + int(array.attrib["offset"])
-            stored = self.content[start : start + letters]
-            data = stored if self.raw else binascii.a2b_base64(stored)
+        return [int(w) for w in np.frombuffer(self._bytes(array, 0, count * self.word.itemsize), self.word)]
+
+    def _bytes(self, array: ElementTree.Element, start: int, size: int, header: int = 0) -> bytes:
+        """Decoded bytes of the stream that follows a separately encoded header of that many bytes."""
+        if self.raw and array.attrib["format"] == "appended":
+            data = self._stored(array, header + start, size)
         else:
-            text = (array.text or "").strip() or "".join(child.tail or "" for child in array).strip()
-            data = binascii.a2b_base64("".join(text[: 2 * letters].split())[:letters])
-        return [int(word) for word in np.frombuffer(data[:size], self.word)]
+            letters = self._stored(array, _letters(header) + start // 3 * 4, _letters(start % 3 + size))
+            data = base64.b64decode(letters, validate=True)[start % 3 :][:size]
+        if len(data) != size:
+            raise damaged(f"'{array.get('Name', 'Points')}' ends early")
+        return data
+
+    def _stored(self, array: ElementTree.Element, start: int, size: int) -> bytes:
+        if array.attrib["format"] != "appended":
+            return _text(array)[start : start + size].encode()
+        start += self.appended_start + int(array.attrib["offset"])
+        return self.content[start : start + size]
+
+
+def _text(array: ElementTree.Element) -> str:
+    return " ".join([array.text or "", *(child.tail or "" for child in array)]).strip()
+
+
+def _letters(size: int) -> int:
+    """The length in base64 of so many bytes."""
+    return -(-size // 3) * 4
+
+
+def _unpacked(compressor: str, packed: bytes, size: int) -> bytes:
+    if "ZLib" in compressor:
+        return zlib.decompressobj().decompress(packed, size)
+    if "LZMA" in compressor:
+        return lzma.LZMADecompressor().decompress(packed, size)
+    data = bytearray(size)
+    vtkLZ4DataCompressor().Uncompress(bytearray(packed), len(packed), data, size)
+    return bytes(data)

@@ -38,6 +38,7 @@ _ORDER = {
     "pyramid": (0, 3, 2, 1, 4, 8, 7, 6, 5, 9, 12, 11, 10),
 }
 _NAME_LENGTH = 16
+_BY_MESHIO = "was written by meshio, which orders values at element nodes against the standard. Write a .vtu."
 _AT_GAUSS_POINTS = (
     "is given at Gauss points. Compute it at the nodes (in Code_Aster: SIGM_ELNO or SIGM_NOEU)."
 )
@@ -54,7 +55,8 @@ def load(path: Path) -> Loaded:
             )
         (stored,) = group.values()
         # meshio writes VTK's node order into MED files.
-        known_orders = {} if b"meshio" in group.attrs.get("DES", b"") else _ORDER
+        by_meshio = b"meshio" in group.attrs.get("DES", b"")
+        known_orders = {} if by_meshio else _ORDER
         blocks, orders = [], {}
         for code, cells in stored["MAI"].items():
             if code not in _FAMILIES:
@@ -73,6 +75,8 @@ def load(path: Path) -> Loaded:
                 key = int(step.attrs["NDT"]), int(step.attrs["NOR"])
                 time, grid = steps.get(key, (float(step.attrs["PDT"]), mesh))
                 arrays = _arrays(field, step, len(points), counts, orders)
+                if by_meshio and "on_cell_nodes" in arrays:
+                    arrays["on_cell_nodes"] = replace(arrays["on_cell_nodes"], refusal=_BY_MESHIO)
                 steps[key] = time, grid.adding(**{site: {field_name: a} for site, a in arrays.items()})
     return Loaded.of(mesh, (steps[key] for key in sorted(steps)))
 
@@ -111,7 +115,7 @@ def _arrays(
     width, text = int(field.attrs["NCO"]), bytes(field.attrs.get("NOM", b""))
     names = tuple(_text(text[i * _NAME_LENGTH : (i + 1) * _NAME_LENGTH]) for i in range(width))
     refusal = None
-    if len(set(names)) == 1:
+    if set(names) <= {"", "unknown"}:
         names = ()
         if width == 6:
             refusal = "does not name its components, and MED has no standard order. Write it with names."

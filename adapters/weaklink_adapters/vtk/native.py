@@ -75,10 +75,10 @@ def _referred(path: Path, entry: Element, key: str, suffixes: tuple[str, ...]) -
 def _load_vtu(path: Path) -> Grid:
     with blaming(path):
         require_file(path)
-        counts = check_layout(path)
         reader = vtkXMLUnstructuredGridReader()
         reader.SetFileName(str(path))
         with raising("ERROR"):
+            counts = check_layout(path)
             reader.Update()
         if reader.GetNumberOfTimeSteps() > 1:
             raise InputError("it holds several time steps in one file. Save them as a .pvd series.")

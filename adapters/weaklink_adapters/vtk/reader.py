@@ -36,7 +36,6 @@ def read(path: Path, options: ReadOptions) -> Model:
         # The last step, because a first one is often written before there is any stress.
         last = len(series.times) - 1
         grid = series.load(last)
-        grid.check()
         topology = build_mesh(grid)
         solid = topology.mesh.blocks[0].kind == "solid"
         named = options.stress_array
@@ -83,7 +82,6 @@ def _load_like(reference: Grid, series: Series, step: int) -> Grid:
             f"step {step + 1} has another mesh than the last step. Write every step on the same undeformed "
             "mesh, or name the file of one step."
         )
-    grid.check()
     return grid
 
 
