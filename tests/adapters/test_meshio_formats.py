@@ -4,11 +4,11 @@ import contextlib
 import sys
 
 import meshio
-import needs
 import numpy as np
 import pytest
-from vtu_files import as_nine, assert_linear_stress, cube_row, damaged_copies, linear_stress, vtk_grid
 
+import needs
+from vtu_files import as_nine, assert_linear_stress, cube_row, damaged_copies, linear_stress, vtk_grid
 from weaklink_adapters.readers import read_model
 from weaklink_adapters.vtk import child, reader
 from weaklink_adapters.vtk.cells import CELL_TYPES
@@ -18,8 +18,16 @@ from weaklink_core.mesh.geometry import element_volumes
 from weaklink_core.mesh.shapes import SHAPES
 
 GMSH_TYPES = {
-    **{"tet4": 4, "hex8": 5, "wedge6": 6, "pyramid5": 7, "tet10": 11, "hex27": 12},
-    **{"wedge18": 13, "hex20": 17, "wedge15": 18, "pyramid13": 19},
+    "tet4": 4,
+    "hex8": 5,
+    "wedge6": 6,
+    "pyramid5": 7,
+    "tet10": 11,
+    "hex27": 12,
+    "wedge18": 13,
+    "hex20": 17,
+    "wedge15": 18,
+    "pyramid13": 19,
 }
 VOLUMES = {"tet": 4 / 24, "hex": 8, "wedge": 1, "pyramid": 4 / 3}
 POINTS, CELLS = cube_row(3)
@@ -99,6 +107,15 @@ def test_msh_by_gmsh(tmp_path, in_process, kind, version, binary):
     assert [case.time for case in model.cases] == [0, 0.5]
     assert_linear_stress(model, 1, factor=2)
     assert {name: len(rows) for name, rows in model.mesh.element_sets.items()} == {"ALL": 10, "FIRST": 1}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
+)
+def test_msh_saved_by_an_editor(tmp_path, in_process, encoding, newline):
+    path = write_with_gmsh(tmp_path / "part.msh", "NodeData", ["tet10"], version=2.2)
+    path.write_text(path.read_text(), encoding, newline=newline)
+    assert_linear_stress(read_model(path))
 
 
 @pytest.mark.parametrize("name", [name for name in GMSH_TYPES if name != "wedge18"])

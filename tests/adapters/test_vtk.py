@@ -1,10 +1,10 @@
 """VTK files, written by VTK itself or by real solvers."""
 
-import needs
 import numpy as np
 import pytest
-from vtu_files import as_nine, assert_linear_stress, cube_row, linear_stress, vtk_grid, write_with_vtk
 
+import needs
+from vtu_files import as_nine, assert_linear_stress, cube_row, linear_stress, vtk_grid, write_with_vtk
 from weaklink_adapters.options import ReadOptions
 from weaklink_adapters.readers import read_model
 from weaklink_adapters.vtk.cells import CELL_TYPES
@@ -220,13 +220,18 @@ def test_unaveraged_output_keeps_its_jumps_and_has_no_inner_surface(read):
     np.testing.assert_array_equal(next(model.read_stress([0])).values[0], stress.reshape(4, 8, 6))
 
 
-def test_a_crack_is_closed_with_a_warning_unless_node_numbers_keep_it_open(read):
+def test_a_crack_is_closed_with_a_warning_unless_the_file_tells(read):
     cracked = {"points": np.concatenate([POINTS, POINTS[16:]]), "cells": [*CELLS, (12, np.arange(8) + 20)]}
     cracked["points"] = np.concatenate([cracked["points"], POINTS[16:] + np.array([1, 0, 0])])
     closed, left_open = read(**cracked), read({"node_id": np.arange(28)}, **cracked)
     assert (face_count(closed), face_count(left_open)) == (22, 24)
     assert "were joined" in closed.warnings[0]
     assert "count as free surface" in left_open.warnings[0]
+    stretch = 1e-3 * cracked["points"]
+    whole = read({"displacement": stretch}, **cracked)
+    assert (face_count(whole), whole.warnings) == (22, ())
+    stretch[20:, 0] += 1e-5
+    assert face_count(read({"displacement": stretch}, **cracked)) == 24
 
 
 def write_pieces(folder, factor=1):

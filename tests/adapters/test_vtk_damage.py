@@ -1,8 +1,8 @@
 """Every encoding of .vtu reads rightly, and damage to it ends in a message."""
 
 import pytest
-from vtu_files import assert_linear_stress, cube_row, damaged_copies, linear_stress, write_with_vtk
 
+from vtu_files import assert_linear_stress, cube_row, damaged_copies, linear_stress, write_with_vtk
 from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 

@@ -3,13 +3,13 @@
 import subprocess
 
 import meshio
-import needs
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
-from vtu_files import assert_linear_stress, cube_row, linear_stress, write_model
 
+import needs
+from vtu_files import assert_linear_stress, cube_row, linear_stress, write_model
 from weaklink_adapters.readers import read_model
 from weaklink_adapters.vtk.writer import write_result
 from weaklink_core.fields import Fields

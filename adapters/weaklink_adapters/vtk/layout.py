@@ -4,6 +4,7 @@ VTK allocates what a file asks for and aborts the process if it cannot, and it i
 """
 
 import base64
+import codecs
 import lzma
 import mmap
 import re
@@ -40,6 +41,8 @@ def parse_xml(text: bytes, kind: str) -> ElementTree.Element:
 def check_layout(path: Path) -> list[int]:
     """Refuse a .vtu file whose arrays have other sizes than its header says. Gives the points per piece."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            raise InputError("it was saved as UTF-16, which VTK cannot read. Save it as UTF-8.")
         start = content.find(b"<AppendedData")
         if start < 0:
             header = content[:]

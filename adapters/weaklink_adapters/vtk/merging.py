@@ -15,6 +15,7 @@ _SKEW = np.array([0.5410519213071123, 0.7390851332151607, 0.4011283906473319])
 _ROUND_OFF = 1e-14
 _PRINTED = 1e-5
 _SHARE_OF_EDGE = 1e-3
+_DISPLACEMENT = ("displacement", "displacements", "disp", "u")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Merge:
 
 
 def merge_points(grid: Grid, groups: Sequence[Group], node_ids: Ints | None) -> Merge:
-    """Join coincident points, unless the file's own node numbers tell them apart."""
+    """Join coincident points, unless the file's own node numbers or displacements tell them apart."""
     scale = float(max(grid.points.max(), -grid.points.min()))
     if grid.pieces is None and not _has_twins(grid.points, _ROUND_OFF * scale):
         return Merge()
@@ -36,20 +37,22 @@ def merge_points(grid: Grid, groups: Sequence[Group], node_ids: Ints | None) -> 
     pieces = np.zeros(len(used), np.int64) if grid.pieces is None else grid.pieces[used]
     cell_by_cell = np.max(uses) == 1 and sum(len(group.cells) for group in groups) > 2
 
-    nodes, warnings = places, []
+    nodes, motions, warnings = places, None, []
     if node_ids is not None:
         numbered = _pair(places, node_ids[used])
         # Where every cell has points of its own, numbers that never repeat only count the points.
         if not (cell_by_cell and numbered.max() + 1 == len(used)):
             nodes = numbered
+    elif not cell_by_cell and (motions := _motions(grid, used, places)) is not None:
+        nodes = _pair(places, motions)
     if nodes.max() > places.max():
         warnings.append(
-            f"{nodes.max() - places.max()} points coincide with others but have their own node numbers, as "
-            "at a crack, a contact or a tie. The faces there count as free surface; list them in "
-            "not_surface if they are none."
+            f"{nodes.max() - places.max()} points coincide with others but have their own node numbers or "
+            "displacements, as at a crack, a contact or a tie. The faces there count as free surface; "
+            "list them in not_surface if they are none."
         )
     within_pieces = len(used) - 1 - _pair(nodes, pieces).max()
-    if node_ids is None and within_pieces and not cell_by_cell:
+    if node_ids is None and motions is None and within_pieces and not cell_by_cell:
         warnings.append(
             f"{within_pieces} points coincide with others and were joined, so the faces between them are "
             "no free surface. If they are a crack or a contact, add a point array GlobalNodeIds that "
@@ -69,6 +72,21 @@ def fingerprints(nodes: Ints) -> NDArray[np.uint64]:
         mixed *= np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(29)
     return np.asarray(mixed.sum(axis=1, dtype=np.uint64))
+
+
+def _motions(grid: Grid, used: Ints, places: Ints) -> Ints | None:
+    """Numbers that coincident points share if they move alike. None where the file has no displacement."""
+    for name, array in grid.on_points.items():
+        if name.casefold() in _DISPLACEMENT and array.values.shape[1] in (2, 3):
+            moves = np.zeros((len(used), 3))
+            moves[:, : array.values.shape[1]] = array.values[used]
+            largest = np.abs(moves).max()
+            repeated = np.bincount(places)[places] > 1
+            if 0 < largest < 1e30 and repeated.any():
+                motions = np.zeros(len(used), np.int64)
+                motions[repeated] = _places(moves[repeated], _PRINTED * largest)
+                return motions
+    return None
 
 
 def _has_twins(points: Floats, tolerance: float) -> bool:

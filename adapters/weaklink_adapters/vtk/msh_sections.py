@@ -1,5 +1,6 @@
 """The sections of a Gmsh .msh file, as numbers."""
 
+import codecs
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -84,6 +85,11 @@ class Numbers:
 
 
 def split_sections(content: bytes) -> dict[str, list[bytes]]:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16").encode()
+    content = content.removeprefix(codecs.BOM_UTF8)
+    if content.startswith(b"$MeshFormat\r") and b"\n" not in content:
+        content = content.replace(b"\r", b"\n")
     if not content.lstrip().startswith((b"$MeshFormat", b"$Comments")):
         raise InputError("it is no Gmsh mesh of version 2.2 or 4.1. Save it from Gmsh as version 4.1.")
     sections, at = defaultdict(list), 0

@@ -13,7 +13,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import VTK_BIT, vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from weaklink_adapters.readers import require_file
+from weaklink_adapters.files import require_file
 from weaklink_adapters.vtk.grid import Array, Grid, Series, blaming, damaged, joined
 from weaklink_adapters.vtk.layout import check_layout, parse_xml
 from weaklink_core.errors import InputError

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 from meshio.xdmf import TimeSeriesReader
 
-from weaklink_adapters.readers import require_file
+from weaklink_adapters.files import require_file
 from weaklink_adapters.vtk.cells import cell_type
 from weaklink_adapters.vtk.child import Loaded
 from weaklink_adapters.vtk.grid import Array, Grid, from_blocks
