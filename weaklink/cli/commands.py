@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from weaklink._version import __version__
+from weaklink_adapters.options import ReadOptions
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -15,6 +16,12 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standa
 StressFiles = Annotated[
     list[Path] | None,
     typer.Option("--stress", metavar="FILE", help="A file that holds the stress; repeatable."),
+]
+ModelFile = Annotated[Path, typer.Argument(metavar="FILE", help="A result file or a mesh.")]
+Deck = Annotated[Path | None, typer.Option(metavar="FILE", help="The input deck of an .frd, for its sets.")]
+StressArrays = Annotated[list[str] | None, typer.Option(metavar="NAME", help="The stress array; repeatable.")]
+GlobalAxes = Annotated[
+    bool, typer.Option("--global-axes", help="Vouch that reported stress is in global axes.")
 ]
 
 
@@ -48,17 +55,45 @@ def demo(
 
 @app.command()
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A result file or a mesh.")],
+    file: ModelFile,
     stress: StressFiles = None,
+    deck: Deck = None,
+    stress_array: StressArrays = None,
+    global_axes: GlobalAxes = False,
     as_json: AsJson = False,
 ) -> None:
     """Show what is in a file, in the file's own units."""
     from weaklink.cli.display import show, show_info
     from weaklink.info import describe
-    from weaklink_adapters.options import ReadOptions
     from weaklink_adapters.readers import read_model
 
-    show(describe(read_model(file, ReadOptions(stress=tuple(stress or ())))), show_info, as_json)
+    options = ReadOptions(tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes)
+    show(describe(read_model(file, options)), show_info, as_json)
+
+
+@app.command()
+def init(
+    file: ModelFile,
+    stress: StressFiles = None,
+    deck: Deck = None,
+    stress_array: StressArrays = None,
+    global_axes: GlobalAxes = False,
+    units: Annotated[str | None, typer.Option(help="Of the file: mm-MPa, m-Pa, in-psi...")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="JOB", help="The job to write.  [default: FILE.toml, here]")
+    ] = None,
+) -> None:
+    """Write a commented job that fits a file."""
+    from weaklink.info import describe
+    from weaklink.job.template import write_template
+    from weaklink_adapters.readers import read_model
+    from weaklink_core.units import parse_units
+
+    stated = {"units": parse_units(units).name} if units else {}
+    options = ReadOptions(tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes)
+    model, job = read_model(file, options), out or Path(f"{file.stem}.toml")
+    needed = write_template(job, model, options, describe(model) | stated)
+    print(f"Wrote {job}. Fill in {', '.join(needed)}; check the load; then start it with `weaklink run`.")
 
 
 @app.command()

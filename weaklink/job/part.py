@@ -34,6 +34,8 @@ def read_part(source: JobFile) -> Part:
     path = source.resolve(table.file)
     options = ReadOptions(
         stress=tuple(map(source.resolve, table.stress)),
+        deck=source.resolve(table.deck) if table.deck else None,
+        global_axes=table.global_axes,
         stress_array=tuple(table.stress_array) if table.stress_array else None,
     )
     model = read_model(path, options)

@@ -76,7 +76,7 @@ def _parse(path: Path) -> dict[str, Any]:
 
     if path.suffix.lower() in READERS:
         raise InputError(
-            f"{path}: this is a model, and `run` takes a job file that names it. See docs/job.md."
+            f"{path}: this is a model, and `run` takes a job. `weaklink init` writes one for it."
         )
     text = read_text(path, LARGEST_JOB)
     try:

@@ -23,6 +23,8 @@ class ModelTable(Table):
     file: FileName
     stress: AnyNumberOf[FileName] = Field(default_factory=list)
     stress_array: OneOrMore[str] | None = None
+    deck: FileName | None = None
+    global_axes: bool = False
     units: str | None = None
     region: str | None = None
     symmetry: Count | None = None

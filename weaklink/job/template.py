@@ -1,0 +1,133 @@
+"""`weaklink init`: a commented job that fits a file."""
+
+import json
+import os
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from weaklink.job.schema import JOB_FORMAT
+from weaklink_adapters.files import staged
+from weaklink_adapters.options import ReadOptions
+from weaklink_core.errors import InputError
+from weaklink_core.mesh.geometry import has_volume
+from weaklink_core.model import Model
+
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True)
+class _Key:
+    name: str
+    value: Any
+    remark: str = ""
+    is_set: bool = True
+    """If not, the line is a comment, and its value an example."""
+    is_needed: bool = False
+
+    def __str__(self) -> str:
+        line = f"{'' if self.is_set else '# '}{self.name} = {_toml(self.value)}"
+        remark = f"FILL IN: {self.remark}" if self.is_needed and not self.is_set else self.remark
+        return f"{line:<32}  # {remark}" if remark else line
+
+
+def write_template(target: Path, model: Model, options: ReadOptions, info: Mapping[str, Any]) -> list[str]:
+    """Write the job, and return the keys that the user must fill in."""
+    if target.exists():
+        raise InputError(f"{target}: this file exists and is left as it is. Choose another name with --out.")
+    if not model.cases or not info["elements"]:
+        refusals = "; ".join(f"{count} elements {why}" for why, count in info["refused"].items())
+        cause = f"no stress to assess. {model.no_stress_remedy}" if info["elements"] else f"{refusals}."
+        raise InputError(f"{model.sources[0]}: {cause}")
+    lines = [
+        f"# Fill in the keys marked so, then start it with: weaklink run {_toml(target.name)}",
+        _Key("format", JOB_FORMAT),
+        *_model_table(target.absolute().parent, model, options, info),
+        *_load_table(info),
+        *_method_tables(model),
+    ]
+    with staged(target.absolute().parent) as scratch:
+        (scratch / target.name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    return [line.name for line in lines if isinstance(line, _Key) and line.is_needed and not line.is_set]
+
+
+def _model_table(
+    folder: Path, model: Model, options: ReadOptions, info: Mapping[str, Any]
+) -> Iterator[_Key | str]:
+    yield "\n[model]"
+    yield _Key("file", _relative(Path(model.sources[0]), folder))
+    if options.stress:
+        yield _Key("stress", [_relative(path, folder) for path in options.stress])
+    if options.deck:
+        yield _Key("deck", _relative(options.deck, folder))
+    if options.stress_array:
+        yield _Key("stress_array", options.stress_array)
+    if options.global_axes:
+        yield _Key("global_axes", True)
+    yield from _comment("The part reaches from ({}) to ({}).".format(*map(_numbers, info["bounds"])))
+    yield _Key(
+        "units", info["units"] or "mm-MPa", 'of the file; also "m-Pa", "in-psi"', bool(info["units"]), True
+    )
+    blocks = [block for block in model.mesh.blocks if not block.refusal]
+    if any(block.kind is None for block in blocks):
+        yield _Key("kind", "axisymmetric", 'or "plane_stress", "plane_strain"', is_set=False, is_needed=True)
+    if not all(map(has_volume, blocks)):
+        needed = any(
+            block.kind in ("plane_stress", "plane_strain") and not has_volume(block) for block in blocks
+        )
+        yield _Key("thickness", 1.0, "of plane and shell elements", is_set=False, is_needed=needed)
+    sets = list(info["sets"])
+    if sets:
+        more = f" and {len(sets) - _MOST_LISTED} more" if len(sets) > _MOST_LISTED else ""
+        yield from _comment(f"Sets: {', '.join(sets[:_MOST_LISTED])}{more}.")
+    for why, count in info["refused"].items():
+        yield from _comment(f"{count} elements {why}, so the region must leave them out.")
+    if sets or info["refused"]:
+        yield _Key("region", sets[0] if sets else "NAME", "the set to assess", False, bool(info["refused"]))
+    yield _Key("symmetry", max(model.sectors, 2), "copies of the model in the real part", model.sectors > 1)
+    yield _Key("not_surface", ["x=0"], "cut planes and sets that are no free surface", is_set=False)
+
+
+def _load_table(info: Mapping[str, Any]) -> Iterator[_Key | str]:
+    yield "\n[[load]]"
+    cases = info["cases"]
+    for case in cases if len(cases) <= _MOST_LISTED else [*cases[: _MOST_LISTED - 1], cases[-1]]:
+        peak = "unknown" if case["peak_von_mises"] is None else f"{case['peak_von_mises']:.4g}"
+        yield from _comment(f"Case {case['number']}: {case['name']}; peak von Mises stress {peak}.")
+    strongest = max(cases, key=lambda case: case["peak_von_mises"] or 0)
+    yield _Key("cases", [strongest["number"]], "without `ratio`, several cases are the instants of the cycle")
+    yield _Key("ratio", -1, "minimum over maximum load: check this")
+
+
+def _method_tables(model: Model) -> Iterator[_Key | str]:
+    yield "\n[criterion]"
+    yield _Key("name", "findley")
+    yield _Key("k", 0.3, "sensitivity to normal stress; or give tension_limit and torsion_limit", False, True)
+    yield "\n[strength]  # in MPa and mm, whatever the file's units"
+    yield _Key("model", "weibull", 'or "lognormal", with median and scatter')
+    shells = any(block.kind == "shell" for block in model.mesh.blocks)
+    yield _Key("domain", "surface" if shells else "volume", 'where flaws lie: "surface" or "volume"')
+    yield _Key("m", 20, "Weibull modulus", False, True)
+    yield _Key("sigma_0", 400, "reversed amplitude at which 63 % of the specimens fail", False, True)
+    yield _Key("reference_size", 1000, "their effective volume or area", False, True)
+
+
+def _toml(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _comment(text: str) -> list[str]:
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return textwrap.wrap(printable, 110, initial_indent="# ", subsequent_indent="# ")
+
+
+def _numbers(values: list[float]) -> str:
+    return ", ".join(f"{value:.4g}" for value in values)
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """Relative where the two can move together, else absolute."""
+    path = Path(os.path.abspath(path))
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
