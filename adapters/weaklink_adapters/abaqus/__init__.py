@@ -1,0 +1,1 @@
+"""Abaqus: input decks, and the stress that was computed on them."""

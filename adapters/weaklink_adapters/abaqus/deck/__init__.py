@@ -1,0 +1,96 @@
+"""Reads an Abaqus or CalculiX input deck: the mesh, its sets and its sections."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.abaqus.deck.meshing import Meshing
+from weaklink_adapters.abaqus.deck.naming import Naming
+from weaklink_adapters.abaqus.deck.scanning import Scan
+from weaklink_adapters.abaqus.deck.structure import Structure
+from weaklink_adapters.abaqus.elements import ElementType
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.errors import InputError
+from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    model: Model
+    """Without cases or units. Names of instances and sets are in capitals."""
+    types: tuple[ElementType, ...]
+    """One for each block."""
+    oriented: Mask
+    """(elements,): those whose section has an orientation, so that Abaqus reports stress in local axes."""
+    rotations: Floats
+    """(instances, 3, 3): a direction d of the part lies along rotation @ d in the assembly."""
+    left_out_labels: Mapping[str, Ints]
+    """By instance name; "" in a flat deck."""
+    joints: tuple[str, ...] = ()
+    """The names of the tied and contact surfaces."""
+    local_output: bool = False
+    """Whether a CalculiX request has GLOBAL=NO."""
+
+
+def read_deck(path: Path, *, calculix: bool = False) -> Deck:
+    """Read a deck and its includes.
+
+    `calculix` is for a deck that will be checked against its result file: sets may then name members that do
+    not exist, and surfaces keep the edges of shells, as faces 2 to 5.
+    """
+    scan, structure = Scan(path), Structure()
+    scan.read(path)
+    structure.read(scan.cards)
+    meshing = Meshing(structure.root)
+    left_out, left_out_labels = meshing.left_out()
+    mesh, types, rows = meshing.mesh()
+    if not mesh.blocks:
+        held = ", ".join(f"{count} {name}" for name, count in left_out.items())
+        raise InputError(
+            f"{path}: the deck holds no solid, shell, plane or axisymmetric elements"
+            + (f", only {held}, which cannot be assessed." if held else ". Name the job's whole input deck.")
+        )
+    naming = Naming(meshing, mesh, rows, calculix)
+    joints = naming.joints()
+    warnings = [*scan.warnings, *naming.warnings, *_joint_warnings(joints, structure.general_contact)]
+    warnings += _thickness_warnings(mesh, meshing.sections.by_default[rows])
+    if not (structure.has_step or mesh.instance_names or calculix):
+        warnings.append(
+            f"{path.name} has no *Step, so nothing shows that it is whole. Check the element count."
+        )
+    model = Model(
+        naming.mesh(),
+        left_out=left_out,
+        sectors=structure.sectors,
+        warnings=tuple(warnings),
+        sources=tuple(dict.fromkeys(map(str, scan.sources))),
+    )
+    rotations = np.array([scope.rotation for scope in meshing.scopes])[: len(mesh.instance_names)]
+    oriented = meshing.sections.oriented[rows]
+    return Deck(model, types, oriented, rotations, left_out_labels, joints, structure.local_output)
+
+
+def _joint_warnings(joints: tuple[str, ...], general_contact: bool) -> Iterator[str]:
+    if joints:
+        yield (
+            "The deck ties surfaces or puts them in contact. Their faces count as free surface unless "
+            f"`not_surface` lists them: {json.dumps(joints, ensure_ascii=False)}."
+        )
+    if general_contact:
+        yield (
+            "The deck has general contact. Faces that touch count as free surface unless `not_surface` lists "
+            "a surface that holds them."
+        )
+
+
+def _thickness_warnings(mesh: Mesh, by_default: Mask) -> Iterator[str]:
+    groups = zip(mesh.blocks, np.split(by_default, mesh.offsets[1:-1]), strict=True)
+    if count := sum(chosen.sum() for block, chosen in groups if block.thickness is not None):
+        yield (
+            f"The sections of {count} plane elements give no thickness. It is 1, as in the solver, unless "
+            "`thickness` in [model] gives the real one."
+        )
