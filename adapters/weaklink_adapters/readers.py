@@ -22,6 +22,9 @@ class Reader(Protocol):
 # Modules with a `read` function, imported on use since their libraries load slowly.
 READERS = {
     ".rst": "weaklink_adapters.ansys.rst",
+    ".inp": "weaklink_adapters.abaqus.reader",
+    ".fil": "weaklink_adapters.abaqus.fil",
+    ".fin": "weaklink_adapters.abaqus.fil",
     ".frd": "weaklink_adapters.calculix.frd",
     ".vtu": "weaklink_adapters.vtk.reader",
     ".pvtu": "weaklink_adapters.vtk.reader",
@@ -36,6 +39,8 @@ READERS = {
     ".rmed": "weaklink_adapters.vtk.reader",
     ".msh": "weaklink_adapters.vtk.reader",
 }
+# Files that hold no mesh which we can read. Their reader only says what to do.
+WITHOUT_MESH = dict.fromkeys((".odb", ".rpt", ".csv", ".dat"), "weaklink_adapters.abaqus.listings")
 
 
 def read_model(path: Path, options: ReadOptions | None = None) -> Model:
@@ -43,7 +48,8 @@ def read_model(path: Path, options: ReadOptions | None = None) -> Model:
     options = options or ReadOptions()
     for each in (path, *options.stress, *([options.deck] if options.deck else [])):
         require_file(each)
-    if path.suffix.lower() not in READERS:
+    module = (READERS | WITHOUT_MESH).get(path.suffix.lower())
+    if module is None:
         raise InputError(f"{path}: weaklink reads {', '.join(READERS)} files, and this is none of them.")
-    reader: Reader = import_module(READERS[path.suffix.lower()]).read
+    reader: Reader = import_module(module).read
     return reader(path, options)

@@ -1,0 +1,52 @@
+"""An input deck, with the stress of reports or tables."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.abaqus.deck import Deck, read_deck
+from weaklink_adapters.abaqus.elements import ElementType
+from weaklink_adapters.abaqus.listings import read_listing
+from weaklink_adapters.options import ReadOptions
+from weaklink_adapters.tables.cases import with_rows
+from weaklink_adapters.tables.delimited import WHAT_TO_EXPORT
+from weaklink_adapters.tables.matching import Target
+from weaklink_core.errors import InputError
+from weaklink_core.model import Model
+
+_NO_STRESS = f"A deck holds only the mesh. {WHAT_TO_EXPORT} Then name that file as `stress` in [model]."
+
+
+def read(path: Path, options: ReadOptions) -> Model:
+    if options.deck or options.stress_array:
+        raise InputError(f"{path}: `deck` and `stress_array` are for other formats. Remove them.")
+    deck = read_deck(path)
+    model = replace(deck.model, no_stress_remedy=_NO_STRESS)
+    if not options.stress:
+        return model
+    rows = [part for each in options.stress for part in read_listing(each, any(model.mesh.instance_names))]
+    files = [each.resolve() for each in options.stress]
+    if len(set(files)) < len(files):
+        raise InputError(f"{max(files, key=files.count)}: `stress` names this file twice. Name it once.")
+    return with_rows(model, _target(deck, options.global_axes), rows)
+
+
+def point_counts(element: ElementType) -> tuple[int, ...]:
+    """Abaqus/Explicit integrates C3D6 at one point, where Abaqus/Standard takes two."""
+    if not element.integration_points:
+        return ()
+    return (element.integration_points, *([1] if element.name == "C3D6" else []))
+
+
+def _target(deck: Deck, global_axes: bool) -> Target:
+    mesh = deck.model.mesh
+    turned = [index for index, rotation in enumerate(deck.rotations) if not np.allclose(rotation, np.eye(3))]
+    return Target(
+        mesh,
+        [point_counts(element) for element in deck.types],
+        deck.left_out_labels,
+        deck.oriented,
+        np.isin(mesh.element_instances, turned),
+        global_axes,
+    )

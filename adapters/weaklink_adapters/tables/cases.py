@@ -1,0 +1,55 @@
+"""Give a model the cases that rows of stress hold."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from weaklink_adapters.tables.delimited import read_delimited
+from weaklink_adapters.tables.matching import SAME_MODEL, Target
+from weaklink_adapters.tables.placing import place
+from weaklink_adapters.tables.rows import Frame, Rows
+from weaklink_adapters.text.decoding import read_utf8
+from weaklink_core.errors import InputError
+from weaklink_core.model import Model, Stress
+
+
+def with_tables(model: Model, paths: Sequence[Path], global_axes: bool = False) -> Model:
+    """Any model, with the stress of plain tables in place of its own."""
+    rows = [part for path in paths for part in read_delimited(path, read_utf8(path))]
+    return with_rows(model, Target(model.mesh, global_axes=global_axes), rows)
+
+
+def with_rows(model: Model, target: Target, rows: Sequence[Rows]) -> Model:
+    """A case for each frame, in order of first appearance."""
+    by_frame: dict[Frame, list[Rows]] = {}
+    for part in rows:
+        by_frame.setdefault(part.frame, []).append(part)
+    frames = list(by_frame)
+    cases = [frame.case for frame in frames]
+    if len({case.name for case in cases}) < len(cases):
+        cases = [
+            replace(f.case, name=f"{PurePosixPath(Path(f.source).as_posix()).name}: {f.case.name}")
+            for f in frames
+        ]
+    warnings = list(model.warnings)
+    for number, (case, parts) in enumerate(zip(cases, by_frame.values(), strict=True), 1):
+        names = list(dict.fromkeys(part.instance.upper() for part in parts if part.instance))
+        if len(names) > 1 and not any(model.mesh.instance_names):
+            raise InputError(
+                f"{parts[0].path}: it has the instances {names[0]} and {names[1]}, but the mesh has none. {SAME_MODEL}"
+            )
+        listings = {(part.path, part.report) for part in parts}
+        positions = list(dict.fromkeys(part.position.value for part in parts))
+        if len(listings) > 1 or len(positions) > 1:
+            warnings.append(
+                f"'{case.name}' is listed more than once (at {' and '.join(positions)}), and counts once, as case "
+                f"{number}."
+            )
+
+    def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
+        return (place(target, by_frame[frames[index]]) for index in indices)
+
+    sources = tuple(dict.fromkeys([*model.sources, *(str(part.path) for part in rows)]))
+    return replace(
+        model, cases=tuple(cases), read_stress=read_stress, warnings=tuple(warnings), sources=sources
+    )

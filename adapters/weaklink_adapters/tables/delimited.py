@@ -1,0 +1,228 @@
+"""Stress from a delimited table: a plain one, or a field report that Abaqus/CAE wrote as CSV."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.tables.rows import (
+    BOTTOM,
+    INSIDE,
+    LETTERED,
+    NO_SIDE,
+    NUMBERED,
+    TOP,
+    Frame,
+    Position,
+    Rows,
+)
+from weaklink_adapters.text.header import fold
+from weaklink_adapters.text.table import NoHeaderError, Table, parse_table
+from weaklink_core.arrays import Ints
+from weaklink_core.errors import InputError
+from weaklink_core.model import Case
+
+
+def _spellings(component: str) -> list[str]:
+    pairs = {component[1:], component[:0:-1]}
+    prefixes = ["S", "S-S", "sigma", "sig", "stress", "tau", *([""] if component in LETTERED else [])]
+    return [prefix + pair for prefix in prefixes for pair in pairs]
+
+
+def _labelled(*names: str) -> list[str]:
+    return [name + suffix for name in names for suffix in ("", "label", "id", "number", "no")]
+
+
+_COLUMNS = {
+    "element": _labelled("element", "elem", "el"),
+    "node": _labelled("node"),
+    "point": [*_labelled("point", "int pt", "integration point", "ipoint", "gauss point"), "ip", "pt"],
+    "instance": ["part instance name", "part instance", "instance name"],
+    "side": ["section point", "face"],
+    "odb": ["odb name"],
+    "case": ["load case", "case name"],
+    "step": ["step name", "load step"],
+    "frame": ["increment", "substep"],
+    "time": [],
+    **{axis: [] for axis in "xyz"},
+    **{component: _spellings(component) for component in NUMBERED + LETTERED},
+}
+_FRAME_KEYS = ("odb", "case", "step", "frame", "time")
+_SIDES = {"": NO_SIDE, "na": NO_SIDE, "bottom": BOTTOM, "bot": BOTTOM, "top": TOP}
+_SIDES |= {"mid": INSIDE, "middle": INSIDE}
+_INVARIANT = re.compile(r"mises|tresca|principal|s\.(max|mid|min)\. |s[.-]pressure|third inv", re.IGNORECASE)
+_CAE_HEADER = re.compile(rb'\n"?ODB Name', re.IGNORECASE)
+
+NEEDS_HEADER = (
+    "no header names the columns, and the order of the shear components cannot be guessed. Add a first row "
+    "such as 'node S11 S22 S33 S12 S13 S23' (Abaqus's order) or 'node SXX SYY SZZ SXY SYZ SXZ' (Ansys's), with "
+    "the file's own separator, and 'element point' or 'element node' for two columns of labels."
+)
+WHAT_TO_EXPORT = (
+    "In Abaqus/CAE, choose Report > Field Output, position Integration Point, and tick all components of S "
+    "(S11 to S23)."
+)
+
+
+def read_delimited(path: Path, text: bytes) -> list[Rows]:
+    """Appended reports may differ in their columns, so each is a table of its own."""
+    starts = [found.start() + 1 for found in _CAE_HEADER.finditer(text)]
+    if starts and not text[:9].lstrip(b'"').lower().startswith(b"odb name"):
+        starts.pop(0)
+    rows: list[Rows] = []
+    names: list[str] = []
+    bare: list[Frame] = []
+    line = 1
+    for start, end in zip([0, *starts], [*starts, len(text)], strict=True):
+        try:
+            table = parse_table(path, text[start:end], _COLUMNS, line)
+        except NoHeaderError:
+            raise InputError(f"{path}: {NEEDS_HEADER}") from None
+        new = list(_rows(table, line))
+        rows += new
+        bare += [] if new or "frame" not in table else [_frame(table, texts) for texts, _ in _groups(table)]
+        names += table.names
+        line += text.count(b"\n", start, end) if end < len(text) else 0
+    if not rows:
+        raise no_components(path, names)
+    return noting_bare_frames(rows, bare)
+
+
+def noting_bare_frames(rows: list[Rows], listed: list[Frame]) -> list[Rows]:
+    """Warn of `listed` frames that have no rows, since a load cycle may then lack an instant."""
+    held = {part.frame for part in rows}
+    bare = [frame.case.name for frame in listed if frame not in held]
+    if not bare:
+        return rows
+    warning = f"{rows[0].path}: '{bare[0]}' is listed without stress components, and is no case."
+    return [replace(part, warnings=(*part.warnings, warning)) for part in rows]
+
+
+def no_components(path: Path, names: list[str]) -> InputError:
+    listed = list(dict.fromkeys(names))
+    invariants = [name for name in listed if _INVARIANT.search(name)]
+    if invariants:
+        cause = f"it holds only invariants of stress ({', '.join(invariants[:4])}), and the tensor is needed"
+    else:
+        cause = f"it holds no stress components; its columns are {', '.join(listed[:12]) or 'missing'}"
+    return InputError(f"{path}: {cause}. {WHAT_TO_EXPORT} In a plain table, name them S11... or SXX...")
+
+
+def side_of(text: str) -> int | None:
+    """The shell face that a section point's description names."""
+    if fraction := re.search(r"fraction\s*=\s*(-?\d+(?:[.,]\d+)?)", text, re.IGNORECASE):
+        return {-1.0: BOTTOM, 1.0: TOP}.get(float(fraction[1].replace(",", ".")), INSIDE)
+    if face := re.search(r"\bS(NEG|POS)\b", text.upper()):
+        return BOTTOM if face[1] == "NEG" else TOP
+    return _SIDES.get(fold(text))
+
+
+def report_frame(odb: str, step: str, frame: str) -> Frame:
+    """A frame as Abaqus/CAE describes it, alike in both forms of report."""
+    name = " ".join(", ".join(part for part in (step, frame) if part).split())
+    time = re.search(r"(?:Time|Freq\w*) = ([-+]?\d+\.?\d*(?:E[-+]?\d+)?)", name, re.IGNORECASE)
+    return Frame(odb.replace("\\", "/"), Case(name, float(time[1]) if time else None))
+
+
+def position_of(element: bool, node: bool, point: bool) -> Position:
+    if node:
+        return Position.ELEMENT_NODES if element else Position.NODES
+    return Position.POINTS if point else Position.CENTROIDS
+
+
+def _rows(table: Table, first_line: int) -> Iterator[Rows]:
+    components = LETTERED if any(key in table for key in LETTERED) else NUMBERED
+    given = [key for key in NUMBERED + LETTERED if key in table]
+    if not given:
+        return
+    if not set(given) <= set(components):
+        raise InputError(f"{table.path}: it has both {given[0]} and {given[-1]}. Keep one set of components.")
+    if "element" not in table and "node" not in table:
+        raise InputError(
+            f"{table.path}: no column holds labels; the header has {', '.join(table.names[:12])}. Name a "
+            "column 'node' or 'element'."
+        )
+    warnings = table.warnings + _unit_warnings(table, given)
+    position = position_of("element" in table, "node" in table, "point" in table)
+    labels = table.integers("element" if "element" in table else "node")
+    inner = {Position.POINTS: "point", Position.ELEMENT_NODES: "node"}.get(position)
+    within = table.integers(inner) if inner else np.ones(len(table), np.int64)
+    values = np.full((len(table), 6), np.nan)
+    for key in given:
+        values[:, components.index(key)] = table.numbers(key, gaps=True)
+    coordinates = None
+    if "x" in table and "y" in table:
+        coordinates = np.column_stack([table.numbers(axis, gaps=True) for axis in "xyz" if axis in table])
+    sides = _sides(table)
+    from_cae = "odb" in table or table.columns[given[0]].name.upper().startswith("S-S")
+    for texts, chosen in _groups(table):
+        yield Rows(
+            table.path,
+            _frame(table, texts),
+            position,
+            texts.get("instance"),
+            labels[chosen],
+            within[chosen],
+            sides[chosen],
+            values[chosen],
+            table.lines[chosen],
+            None if coordinates is None else coordinates[chosen],
+            is_global=components is LETTERED,
+            report=first_line if from_cae else None,
+            warnings=warnings,
+        )
+
+
+def _unit_warnings(table: Table, given: list[str]) -> tuple[str, ...]:
+    units = sorted({unit for key in given if (unit := table.columns[key].unit)})
+    if len(units) > 1:
+        raise InputError(f"{table.path}: its components are in {' and '.join(units)}. Give all in one unit.")
+    return tuple(
+        f"{table.path}: the header says '{unit}' of the stress. It is read in the model's `units`: check that "
+        "they agree."
+        for unit in units
+    )
+
+
+def _sides(table: Table) -> Ints:
+    if "side" not in table:
+        return np.full(len(table), NO_SIDE)
+    texts, codes = table.categories("side")
+    # Beams name their section points in other ways, and are left out later.
+    sides = [INSIDE if side_of(text) is None and "odb" in table else side_of(text) for text in texts]
+    if None in sides:
+        row = int((codes == sides.index(None)).argmax())
+        raise table.error("side", row, "is no face of a shell. Write bottom or top, or nothing for a solid.")
+    return np.array(sides, dtype=np.int64)[codes]
+
+
+def _groups(table: Table) -> Iterator[tuple[dict[str, str], Ints]]:
+    """The rows of each frame and instance, in order of appearance."""
+    columns = {key: table.categories(key) for key in (*_FRAME_KEYS, "instance") if key in table}
+    group = np.zeros(len(table), np.int64)
+    for key, (texts, codes) in columns.items():
+        if key != "instance" and "" in texts and len(texts) > 1:
+            raise table.error(key, int((codes == texts.index("")).argmax()), "is empty. Fill in every row.")
+        if len(texts) > 1:
+            group = np.unique(group * len(texts) + codes, return_inverse=True)[1]
+    members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+    for rows in sorted(members, key=lambda rows: int(rows[0])):
+        yield {key: texts[codes[rows[0]]] for key, (texts, codes) in columns.items()}, rows
+
+
+def _frame(table: Table, texts: dict[str, str]) -> Frame:
+    if "odb" in texts and "frame" in texts and not {"case", "time"} & set(texts):
+        return report_frame(texts["odb"], texts.get("step", ""), texts["frame"])
+    parts = [
+        f"{key} {text}" if key == "time" or text.isdigit() else text
+        for key in _FRAME_KEYS
+        if (text := texts.get(key))
+    ]
+    case = Case(", ".join(parts) or table.path.name)
+    if re.fullmatch(r"\d{1,9}", texts.get("step", ""), re.ASCII):
+        case = replace(case, step=int(texts["step"]))
+    if re.fullmatch(r"[-+]?\d+[.,]?\d*(e[-+]?\d+)?", texts.get("time", ""), re.IGNORECASE):
+        case = replace(case, time=float(texts["time"].replace(",", ".")))
+    return Frame(str(table.path.resolve()), case)
