@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from weaklink_adapters.abaqus.deck import Deck
 from weaklink_adapters.calculix import doubts, records
 from weaklink_adapters.calculix.blocks import Layout, Result, scan
 from weaklink_adapters.calculix.columns import Damage
+from weaklink_adapters.calculix.deck import completed, solved_deck
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.arrays import Floats, Ints
-from weaklink_core.errors import InputError
+from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.shapes import SHAPES
 from weaklink_core.model import Case, Model, Stress
@@ -45,16 +47,14 @@ def read(path: Path, options: ReadOptions) -> Model:
     """The mesh and the list of result sets. Stress is read from the file when it is asked for."""
     if options.stress:
         raise InputError(f"{path}: a .frd file holds its own stress. Leave out the separate stress file.")
+    deck = solved_deck(options.deck) if options.deck else None
     layout = scan(path)
     node_labels, points = _nodes(layout)
     blocks, left_out = _blocks(layout, node_labels)
-    flat_points = doubts.used_points([block for block in blocks if block.kind is None], len(points))
-    if doubts.off_the_plane(points[flat_points]):
-        blocks = [
-            block if block.kind else replace(block, refusal=doubts.FLATTENED_SHELLS) for block in blocks
-        ]
-        flat_points = flat_points[:0]
-    mesh = Mesh(points, node_labels, tuple(blocks))
+    model = Model(Mesh(points, node_labels, tuple(blocks)), left_out=left_out, sources=(str(path),))
+    model = _with_deck(model, deck) if deck else _without_deck(model)
+    unstated = [block for block in model.mesh.blocks if block.kind is None and not block.refusal]
+    flat_points = doubts.used_points(unstated, len(points))
     results = [result for result in layout.results if result.name == "STRESS"]
     cases = _cases(results)
     complex_frames = {result.frame for result in layout.results if result.name == "STRESSI"}
@@ -69,15 +69,30 @@ def read(path: Path, options: ReadOptions) -> Model:
                 remedy=_NAN_REMEDY,
             )
 
-    return Model(
-        mesh,
-        cases,
-        read_stress,
-        left_out=left_out,
-        warnings=doubts.mesh_warnings(mesh),
+    return replace(
+        model,
+        cases=cases,
+        read_stress=read_stress,
+        warnings=model.warnings + doubts.mesh_warnings(model.mesh),
         no_stress_remedy="Put *EL FILE with S in the step and solve again.",
-        sources=(str(path),),
     )
+
+
+def _with_deck(model: Model, deck: Deck) -> Model:
+    with located(deck.model.sources[0]):
+        mesh = completed(model.mesh, deck)
+    return replace(deck.model, mesh=mesh, sources=model.sources + deck.model.sources)
+
+
+def _without_deck(model: Model) -> Model:
+    mesh = model.mesh
+    flat_points = doubts.used_points([block for block in mesh.blocks if block.kind is None], len(mesh.points))
+    if not doubts.off_the_plane(mesh.points[flat_points]):
+        return model
+    blocks = (
+        block if block.kind else replace(block, refusal=doubts.FLATTENED_SHELLS) for block in mesh.blocks
+    )
+    return replace(model, mesh=replace(mesh, blocks=tuple(blocks)))
 
 
 def _nodes(layout: Layout) -> tuple[Ints, Floats]:

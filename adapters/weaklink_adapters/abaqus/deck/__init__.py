@@ -58,7 +58,7 @@ def read_deck(path: Path, *, calculix: bool = False) -> Deck:
     joints = naming.joints()
     warnings = [*scan.warnings, *naming.warnings, *_joint_warnings(joints, structure.general_contact)]
     warnings += _thickness_warnings(mesh, meshing.sections.by_default[rows])
-    if not (structure.has_step or mesh.instance_names or calculix):
+    if not (structure.has_step or calculix):
         warnings.append(
             f"{path.name} has no *Step, so nothing shows that it is whole. Check the element count."
         )

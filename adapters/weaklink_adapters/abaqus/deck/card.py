@@ -74,8 +74,8 @@ class Card:
 
 
 def split_fields(line: str) -> list[str]:
-    """Split at the commas outside quotes, and drop the quotes."""
-    if '"' not in line:
+    """Split at the commas outside quotes, and drop the quotes if they pair up."""
+    if '"' not in line or line.count('"') % 2:
         return [each.strip() for each in line.split(",")]
     fields, position = [], 0
     while position <= len(line) and (match := _FIELD.match(line, position)):

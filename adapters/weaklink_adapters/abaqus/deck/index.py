@@ -13,12 +13,12 @@ class Index:
     def __init__(self, keys: Ints) -> None:
         self.keys = keys
         order = np.argsort(keys, kind="stable")
-        self._order = np.append(order, MISSING)
+        self._order: Ints = np.append(order, MISSING)
         self._sorted = np.append(keys[order], np.iinfo(np.int64).max)
 
     def repeated(self) -> Ints:
         """Rows whose key an earlier row has too."""
-        return self._order[1:][self._sorted[1:] == self._sorted[:-1]]
+        return self._order[1:].compress(self._sorted[1:] == self._sorted[:-1])
 
     def rows(self, scope: Scope, keys: Ints) -> Ints:
         """The row of each of a scope's keys, or `MISSING`."""
@@ -28,4 +28,4 @@ class Index:
 
     def present(self, scope: Scope, keys: Ints) -> Ints:
         rows = self.rows(scope, keys)
-        return rows[rows != MISSING]
+        return rows.compress(rows != MISSING)

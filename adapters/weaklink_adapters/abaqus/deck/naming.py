@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,11 @@ from weaklink_core.mesh.surface import free_faces
 # A face is held as one number: element * _FACES + face.
 _FACES = 8
 _NONE = np.empty(0, np.int64)
-_COMBINE = {"UNION": np.union1d, "INTERSECTION": np.intersect1d, "DIFFERENCE": np.setdiff1d}
+_COMBINE: dict[str, Callable[[Ints, Ints], Ints]] = {
+    "UNION": np.union1d,
+    "INTERSECTION": np.intersect1d,
+    "DIFFERENCE": np.setdiff1d,
+}
 _SIDES = {"SNEG": 0, "SPOS": 1, "SN": 0, "SP": 1}
 
 
@@ -81,8 +86,8 @@ class Naming:
             if card.keyword == "SURFACE":
                 card.spell_out("NAME", "TYPE", "COMBINE", "CROP")
                 members = self._surfaces.setdefault(self._register(scope, card.required("NAME")), {})
-                for thing, found in self._surface(card, scope).items():
-                    members[thing] = distinct(np.append(members.get(thing, _NONE), found))
+                for held, found in self._surface(card, scope).items():
+                    members[held] = distinct(np.append(members.get(held, _NONE), found))
 
     def _register(self, scope: Scope, name: str) -> str:
         if scope.name:

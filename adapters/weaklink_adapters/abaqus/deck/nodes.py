@@ -95,9 +95,11 @@ def generate_lines(card: Card, scope: Scope) -> None:
     intervals, rest = np.divmod(last - first, step)
     found.refuse((intervals < 1) | (rest != 0), "does not reach its last node in whole steps. Correct it.")
     scope.budget.spend(card, intervals.sum())
-    # A line may start at a node that an earlier one made.
-    for row in range(len(rows)):
-        _fill(card, scope, first[row : row + 1], last[row : row + 1], int(intervals[row]), int(step[row]))
+    line, place = counting(intervals - 1)
+    # A line may end at a node that an earlier one makes, and then they must go in turn.
+    in_turn = np.isin([first, last], first[line] + (place + 1) * step[line]).any()
+    for chosen in np.arange(len(rows)).reshape((-1, 1) if in_turn else (1, -1)):
+        _fill(card, scope, first[chosen], last[chosen], intervals[chosen], step[chosen])
 
 
 def fill_between(card: Card, scope: Scope) -> None:
@@ -113,14 +115,14 @@ def fill_between(card: Card, scope: Scope) -> None:
         if len(first) != len(last) or intervals < 1 or step == 0 or (first + intervals * step != last).any():
             raise card.error(f"does not reach the nodes of {names[1]} from those of {names[0]}. {_WRITE_OUT}")
         scope.budget.spend(card, len(first) * intervals)
-        _fill(card, scope, first, last, intervals, step)
+        _fill(card, scope, first, last, np.full(len(first), intervals), np.full(len(first), step))
 
 
-def _fill(card: Card, scope: Scope, first: Ints, last: Ints, intervals: int, step: int) -> None:
+def _fill(card: Card, scope: Scope, first: Ints, last: Ints, intervals: Ints, step: Ints) -> None:
     start, end = scope.points_of(card, np.stack([first, last]))
-    line, place = counting(np.full(len(first), intervals + 1))
-    share = (place / intervals)[:, None]
-    _add(card, scope, first[line] + place * step, (1 - share) * start[line] + share * end[line])
+    line, place = counting(intervals + 1)
+    share = (place / intervals[line])[:, None]
+    _add(card, scope, first[line] + place * step[line], (1 - share) * start[line] + share * end[line])
 
 
 def _add(card: Card, scope: Scope, numbers: Ints, points: Floats) -> None:

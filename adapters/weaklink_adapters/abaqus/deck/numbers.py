@@ -57,7 +57,8 @@ def table(card: Card, data: bytes | None = None) -> Table:
     others = data.translate(None, _WHOLE)
     if others.translate(None, b"+-.eEdD"):
         raise _not_a_number(card, data, 0)
-    batches, start, line = [], 0, 0
+    batches: list[tuple[NDArray[Any], Ints]] = []
+    start, line = 0, 0
     # Batches keep the working arrays small.
     while start < len(data) or not batches:
         stop = data.find(b"\n", start + _BATCH) + 1 or len(data)

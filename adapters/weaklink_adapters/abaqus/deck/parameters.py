@@ -24,7 +24,13 @@ _OPERATORS: dict[type, Callable[..., float]] = {
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(math, name) for name in ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp")},
-    **{"log": math.log, "log10": math.log10, "abs": abs, "int": int, "float": float, "min": min, "max": max},
+    "log": math.log,
+    "log10": math.log10,
+    "abs": abs,
+    "int": int,
+    "float": float,
+    "min": min,
+    "max": max,
 }
 
 

@@ -14,6 +14,7 @@ DEEPEST_INCLUDE = 16
 MOST_INCLUDES = 5000
 
 _TAKE_INPUT = ("NODE", "ELEMENT", "NSET", "ELSET", "NODALTHICKNESS")
+_BLANK_OR_COMMENT = re.compile(rb"[ \t]*(?:\*\*.*)?\n")
 _PARAMETER_LINE = re.compile(
     rb"[ \t]*(?:[a-z][a-z \t]*=|(?:generate|internal|unsorted|composite|nodal *thickness)[ \t]*[,\n])", re.I
 )
@@ -117,8 +118,8 @@ def _keyword_line(content: bytes, start: int, stop: int) -> tuple[str, int]:
     lines = [content[start:stop].strip()]
     while lines[-1].endswith(b","):
         start = stop
-        while content.startswith(b"**", start):
-            start = content.index(b"\n", start) + 1
+        while skipped := _BLANK_OR_COMMENT.match(content, start):
+            start = skipped.end()
         # A stray comma before data lines is common, and CalculiX accepts it.
         if not _PARAMETER_LINE.match(content, start):
             break

@@ -145,7 +145,7 @@ def is_label(text: str) -> bool:
 def distinct(keys: Ints) -> Ints:
     """Sorted, each once. Far quicker than `np.unique` on keys that are nearly in order."""
     keys = np.sort(keys, kind="stable")
-    return keys[np.diff(keys, prepend=-1) != 0]
+    return keys.compress(np.diff(keys, prepend=-1) != 0)
 
 
 def counting(counts: Ints) -> tuple[Ints, Ints]:
