@@ -95,7 +95,9 @@ def test_kind_and_thickness_give_the_solvers_volume(tmp_path, name, thickness, k
 
 @pytest.mark.parametrize("kind", SHELLS)
 def test_expanded_shells_keep_their_sets_and_sides(tmp_path, kind):
-    mesh = read(bent(tmp_path, kind)).mesh
+    model = read(bent(tmp_path, kind))
+    assert model.warnings == ()
+    mesh = model.mesh
     (block,) = mesh.blocks
     assert element_volumes(mesh).sum() == approx(0.1)
     for name, axis, position, size in [("TOP", 2, 0.05, 1), ("BOTTOM", 2, -0.05, 1), ("TIP", 0, 1, 0.1)]:
@@ -103,6 +105,17 @@ def test_expanded_shells_keep_their_sets_and_sides(tmp_path, kind):
         for element, face in mesh.face_sets[name]:
             assert mesh.points[block.nodes[element, block.shape.faces[face][1]], axis] == approx(position)
     assert area(mesh, "LEFT") == approx(0.1)
+
+
+def test_folded_shell_draws_a_warning(tmp_path):
+    solution = solving.solve(
+        tmp_path,
+        "*NODE\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n5,1,0,1\n6,1,1,1\n"
+        "*ELEMENT, TYPE=S4, ELSET=E\n1,1,2,3,4\n2,2,5,6,3\n*MATERIAL, NAME=M\n*ELASTIC\n1000, .3\n"
+        "*SHELL SECTION, ELSET=E, MATERIAL=M\n.1\n*BOUNDARY\n1, 1, 6\n4, 1, 6\n",
+        solving.step("*DLOAD\nE, P, .001"),
+    )
+    assert "at 2 nodes, such as node 2" in read(solution).warnings[0]
 
 
 def test_offset_shell(tmp_path):

@@ -137,3 +137,20 @@ def _distances_from_fibres(solved: Mesh, given: Mesh, block: Block, found: Block
     along = (offset * fibre).sum(axis=2) / np.maximum((fibre**2).sum(axis=2), np.finfo(float).tiny)
     # A section's offset may put the nodes outside the shell.
     return np.asarray(np.abs(offset - along.clip(-2, 3)[..., None] * fibre).max(axis=2))
+
+
+def fold_warnings(mesh: Mesh, deck: Deck) -> tuple[str, ...]:
+    """For a `completed` mesh. At a fold or a step in thickness, ccx gives each shell nodes of its own."""
+    given, origins = deck.model.mesh, np.full(len(mesh.points), MISSING)
+    for solid, shell in zip(mesh.blocks, given.blocks, strict=True):
+        if shell.kind == "shell" and solid.kind == "solid":
+            count = shell.shape.corner_count
+            origins[solid.nodes[:, : 2 * count]] = np.tile(shell.nodes[:, :count], 2)
+    split = np.flatnonzero(np.bincount(origins[origins != MISSING]) > 2)
+    if not len(split):
+        return ()
+    return (
+        f"Shells meet at an angle or change thickness at {len(split)} nodes, such as "
+        f"{given.name_node(int(split[0]))}. CalculiX expands them into separate solids there, whose edge faces "
+        "count as free surface. If hazard lies at these joints, model them with solids.",
+    )

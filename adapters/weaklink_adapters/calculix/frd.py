@@ -11,7 +11,7 @@ from weaklink_adapters.abaqus.deck import Deck
 from weaklink_adapters.calculix import doubts, records
 from weaklink_adapters.calculix.blocks import Layout, Result, scan
 from weaklink_adapters.calculix.columns import Damage
-from weaklink_adapters.calculix.deck import completed, solved_deck
+from weaklink_adapters.calculix.deck import completed, fold_warnings, solved_deck
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.arrays import Floats, Ints
@@ -81,7 +81,8 @@ def read(path: Path, options: ReadOptions) -> Model:
 def _with_deck(model: Model, deck: Deck) -> Model:
     with located(deck.model.sources[0]):
         mesh = completed(model.mesh, deck)
-    return replace(deck.model, mesh=mesh, sources=model.sources + deck.model.sources)
+    warnings = deck.model.warnings + fold_warnings(mesh, deck)
+    return replace(deck.model, mesh=mesh, warnings=warnings, sources=model.sources + deck.model.sources)
 
 
 def _without_deck(model: Model) -> Model:

@@ -126,7 +126,5 @@ def _fill(card: Card, scope: Scope, first: Ints, last: Ints, intervals: Ints, st
 
 
 def _add(card: Card, scope: Scope, numbers: Ints, points: Floats) -> None:
-    if not (np.abs(points) < 1e30).all():
-        raise card.error("holds a coordinate that is too large. Correct it.")
     scope.node_batches.append((numbers, points))
     scope.add_to_set("node", card.name("NSET"), numbers)

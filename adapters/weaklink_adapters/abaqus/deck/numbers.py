@@ -1,6 +1,5 @@
 """The numbers in a card's data lines, parsed all at once."""
 
-import math
 import re
 import warnings
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ _WHOLE = b"0123456789, \t\n"
 _BLANKED = bytes.maketrans(b",dD", b" ee")
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _NUMBERS = re.compile(rf"(?:[ \t]*(?:{_NUMBER}[ \t]*)?(?:,|$))*")
+_LARGEST = 1e30
 _BATCH = 2**22
 
 
@@ -81,7 +81,7 @@ def _parse(card: Card, data: bytes, dtype: type, first_line: int) -> tuple[NDArr
             found: NDArray[Any] = np.fromstring(data.translate(_BLANKED) + b" 0", dtype, sep=" ")
     except ValueError:
         raise _not_a_number(card, data, first_line) from None
-    if len(found) != filled.sum() + 1 or not np.isfinite(found).all():
+    if len(found) != filled.sum() + 1 or not np.abs(found).max() < _LARGEST:
         raise _not_a_number(card, data, first_line)
     last = np.flatnonzero(letters[ends] == ord("\n"))
     widths = np.diff(last, prepend=-1)
@@ -118,7 +118,7 @@ def labels(card: Card, values: NDArray[Any], lowest: int = 1) -> Ints:
 def number(card: Card, text: str, default: float = 0.0) -> float:
     if not text:
         return default
-    if not re.fullmatch(_NUMBER, text) or not math.isfinite(value := float(text.upper().replace("D", "E"))):
+    if not re.fullmatch(_NUMBER, text) or abs(value := float(text.upper().replace("D", "E"))) >= _LARGEST:
         raise card.error(f"needs a number, not {text[:40]!a}. Correct it.")
     return value
 
