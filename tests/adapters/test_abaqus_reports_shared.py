@@ -15,7 +15,7 @@ from weaklink_adapters.tables.cases import with_rows
 from weaklink_adapters.tables.matching import Target
 from weaklink_adapters.tables.rows import Position
 from weaklink_core.errors import InputError
-from weaklink_core.tensors import principal_stresses
+from weaklink_core.tensors import from_matrix, principal_stresses, to_matrix
 
 REFUSED = {
     "pairs/beam_hex20/connectivity.json": "reads .* none of them",
@@ -132,3 +132,43 @@ def test_shell_faces_keep_their_principal_stresses_and_lie_in_their_planes():
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     tractions = np.einsum("esij,ej->esi", values[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]], normals)
     assert_allclose(tractions, 0, atol=1e-9)
+
+
+@pytest.fixture
+def beam():
+    """For each triangle of the I-beam: corners, their displacements and rotations, and stress."""
+    model, stress = stress_on(sample("pairs/shell_ibeam/Job-1.inp"), READ[-1])
+    lines = sample("pairs/shell_ibeam/node-disp.rpt").read_text().splitlines()
+    listed = np.loadtxt([line for line in lines if line.strip()[:1].isdigit()])
+    assert listed[:, 0].tolist() == model.mesh.node_labels.tolist()
+    nodes = model.mesh.blocks[0].nodes
+    return model.mesh.points[nodes], listed[nodes, 1:4], listed[nodes, 4:7], stress.values[0]
+
+
+def test_membrane_stress_in_global_axes_follows_from_the_displacements(beam):
+    corners, moves, _, stress = beam
+    edges, stretches = (each[:, 1:] - each[:, :1] for each in (corners, moves))
+    inverse = np.linalg.pinv(edges)
+    in_plane = inverse @ edges
+    gradient = inverse @ stretches @ in_plane
+    strain = (gradient + gradient.transpose(0, 2, 1)) / 2
+    swelling = np.trace(strain, axis1=1, axis2=2)[:, None, None] * in_plane
+    expected = from_matrix(10000 / (1 - 0.3**2) * (0.7 * strain + 0.3 * swelling))
+    # Displacements near 0.1 have six digits, over edges of 2.5 or more.
+    assert_allclose(stress.mean(axis=1), expected, atol=5e-3)
+
+
+@pytest.mark.parametrize(("start", "end"), [(0, 1), (1, 2), (2, 0)])
+def test_bending_at_the_corners_follows_from_the_rotations(beam, start, end):
+    """An edge of STRI3 bends as a cubic. This checks the order of the points, and which face is the top."""
+    corners, moves, turns, stress = beam
+    normal = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+    length = np.linalg.norm(corners[:, end] - corners[:, start], axis=1)
+    along = (corners[:, end] - corners[:, start]) / length[:, None]
+    chord = ((moves[:, end] - moves[:, start]) * normal).sum(axis=1) / length
+    near, far = ((np.cross(turns[:, node], along) * normal).sum(axis=1) for node in (start, end))
+    curvature = (6 * chord - 4 * near - 2 * far) / length
+    bending = to_matrix(stress[:, 3 + start] - stress[:, start]) / 2
+    strain = 1.3 * np.einsum("ei,eij,ej->e", along, bending, along) - 0.3 * np.einsum("eii->e", bending)
+    assert_allclose(strain / 10000, -0.25 / 2 * curvature, atol=1e-7)

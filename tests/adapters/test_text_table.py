@@ -116,3 +116,14 @@ def test_random_numbers_come_back_exactly(table, separator, mark):
     rows = [["a", "b", "c"], *([repr(v).replace(".", mark) for v in row] for row in values.tolist())]
     read = table("".join(separator.join(row) + "\n" for row in rows), None)
     np.testing.assert_array_equal(np.column_stack([read.numbers(key) for key in read.columns]), values)
+
+
+def test_a_long_table_keeps_its_rows_and_line_numbers(table):
+    text = "stress,N\n" + "".join(f"{row}.5,{row}\n" for row in range(100_000))
+    np.testing.assert_array_equal(table(text).numbers("stress"), np.arange(100_000) + 0.5)
+    with pytest.raises(InputError, match="line 100002, column 'N': 'x'"):
+        table(text + "1,x\n").numbers("cycles")
+
+
+def test_an_accent_is_the_same_however_it_is_composed(table):
+    assert table("N,note\n1,\u00e9\n2,e\u0301\n").categories("note")[0] == ["\u00e9"]

@@ -31,6 +31,8 @@ def read_listing(path: Path, instanced: bool = False) -> list[Rows]:
     if path.suffix.lower() in (".fil", ".frd"):
         raise InputError(f"{path}: this file has its own mesh. Give it as `file`, without `stress`.")
     text = read_utf8(path)
+    if text.startswith(b"ODB Name") and b"@" not in text:
+        return read_delimited(path, text)
     if b"Field Output Report" in text or b"FIELD OUTPUT REPORT" in text or b"@Loc" in text:
         return read_rpt(path, text)
     if is_dat(text):

@@ -17,6 +17,9 @@ Bytes = NDArray[np.uint8]
 Strings = NDArray[np.bytes_]
 
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
+_SPREADSHEET_ERRORS = (b"#N/A", b"#NV", b"#REF!", b"#DIV/0", b"#VALUE!", b"#WERT!", b"#NAME?", b"#NUM!")
+_PIECE = 2**19
+"""Bytes that are cut at a time, so that the work stays in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +29,11 @@ class Cells:
     text: Bytes
     starts: Ints
     ends: Ints
-    firsts: Ints
-    """For each row, the index of its first cell in `starts` and `ends`."""
+    """Both (columns, rows): places in `text`."""
     lines: Ints
 
     def widths(self, column: int) -> Ints:
-        return self.ends[self.firsts + column] - self.starts[self.firsts + column]
+        return np.asarray(self.ends[column] - self.starts[column], dtype=np.int64)
 
     def padded(self, column: int) -> Bytes:
         """(rows, width) characters of a column, filled up with blanks."""
@@ -42,7 +44,7 @@ class Cells:
                 f"line {self.lines[widths.argmax()]}: a cell passes the limit of {LONGEST_CELL} characters. "
                 "Check that this is the right file."
             )
-        characters: Bytes = sliding_window_view(self.text, width)[self.starts[self.firsts + column]]
+        characters: Bytes = sliding_window_view(self.text, width)[self.starts[column]]
         if (widths < width).any():
             characters[np.arange(width) >= widths[:, None]] = _SPACE
         return characters
@@ -55,7 +57,21 @@ def as_strings(characters: Bytes) -> Strings:
 def split_cells(body: bytes, separator: str, columns: int, first_line: int) -> Cells:
     """The rows of `body`, each of which must have `columns` cells, and nothing after them."""
     text = np.frombuffer(b"".join((body, b"\n", b" " * LONGEST_CELL)), np.uint8)
-    used = text[: len(body) + 1]
+    pieces, start = [], 0
+    while start <= len(body):
+        end = body.find(b"\n", start + _PIECE)
+        end = len(body) if end < 0 else end
+        piece = body[start:end]
+        starts, ends, lines = _split_piece(piece, text[start : end + 1], separator, columns, first_line)
+        pieces.append((starts + start, ends + start, lines))
+        start, first_line = end + 1, first_line + piece.count(b"\n") + 1
+    return Cells(text, *(np.concatenate(each, axis=-1) for each in zip(*pieces, strict=True)))
+
+
+def _split_piece(
+    body: bytes, used: Bytes, separator: str, columns: int, first_line: int
+) -> tuple[Ints, Ints, Ints]:
+    """Starts, ends and lines as in `Cells`. `used` is `body` with its last line end."""
     line_ends = np.flatnonzero(used == _NEWLINE)
     line_starts = np.concatenate([[0], line_ends[:-1] + 1])
     comment = used[line_starts] == ord("#")
@@ -98,10 +114,8 @@ def split_cells(body: bytes, separator: str, columns: int, first_line: int) -> C
         raise InputError(
             f"line {first_line + line}: '{shown[:60]}' has {counts[line]} cells for {columns} columns. {cause}"
         )
-    return Cells(text, starts, ends, firsts[kept], first_line + np.flatnonzero(kept))
-
-
-_SPREADSHEET_ERRORS = (b"#N/A", b"#NV", b"#REF!", b"#DIV/0", b"#VALUE!", b"#WERT!", b"#NAME?", b"#NUM!")
+    cells = firsts[kept] + np.arange(columns)[:, None]
+    return starts[cells], ends[cells], first_line + np.flatnonzero(kept)
 
 
 def _between(bounds: Ints, size: int) -> Mask:

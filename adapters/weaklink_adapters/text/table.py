@@ -5,6 +5,7 @@
 """
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -189,12 +190,12 @@ def parse_rows(
     """Rows whose header the caller has read."""
     with located(path):
         cells = split_cells(body, separator, len(names), first_line)
-    if not len(cells.lines) or cells.ends[cells.firsts[-1] + len(names) - 1] < len(body):
+    if not len(cells.lines) or cells.ends[-1, -1] < len(body):
         return Table(path, columns, names, separator, cells)
     place = f"{path}: line {cells.lines[-1]}"
     widths = cells.widths(len(names) - 1)
     if separator == BLANKS and len(names) > 1:
-        widths = cells.ends[cells.firsts + len(names) - 1] - cells.ends[cells.firsts + len(names) - 2]
+        widths = cells.ends[-1] - cells.ends[-2]
     if len(widths) > 3 and widths[:-1].max() == widths[:-1].min() > max(widths[-1], 9):
         raise InputError(f"{place}: the file is cut short inside its last value. Write or copy it again.")
     unended = f"{place} has no line end. Check that the file was not cut short inside its last value."
@@ -206,5 +207,5 @@ def _stripped(characters: Bytes) -> Strings:
 
 
 def _unquoted(cell: bytes) -> str:
-    text = cell.decode(errors="replace").strip()
+    text = unicodedata.normalize("NFC", cell.decode(errors="replace")).strip()
     return text[1:-1].replace('""', '"').strip() if len(text) > 1 and text[0] == text[-1] == '"' else text
