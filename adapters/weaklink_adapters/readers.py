@@ -19,7 +19,8 @@ class Reader(Protocol):
     def __call__(self, path: Path, options: ReadOptions) -> Model: ...
 
 
-# Modules with a `read` function, imported on use since their libraries load slowly.
+# Modules with a `read` function, imported on use since their libraries load slowly. A module's `OPTIONS`
+# names the ReadOptions that it handles; without `stress` there, plain tables replace the file's stress.
 READERS = {
     ".rst": "weaklink_adapters.ansys.rst",
     ".inp": "weaklink_adapters.abaqus.reader",
@@ -52,4 +53,13 @@ def read_model(path: Path, options: ReadOptions | None = None) -> Model:
     if module is None:
         raise InputError(f"{path}: weaklink reads {', '.join(READERS)} files, and this is none of them.")
     reader: Reader = import_module(module).read
-    return reader(path, options)
+    understood = getattr(import_module(module), "OPTIONS", ())
+    for key in ("deck", "stress_array"):
+        if getattr(options, key) and key not in understood:
+            raise InputError(f"{path}: this format has no use for `{key}`. Remove it.")
+    model = reader(path, options)
+    if options.stress and "stress" not in understood:
+        from weaklink_adapters.tables.cases import with_tables
+
+        return with_tables(model, options.stress, options.global_axes)
+    return model

@@ -32,11 +32,12 @@ _AXES = (
 _FACES = "The first and the last section point of each shell are taken as its faces. Check that *EL FILE wrote those."
 
 
+OPTIONS = ("stress",)
+
+
 def read(path: Path, options: ReadOptions) -> Model:
-    if options.stress or options.deck or options.stress_array:
-        raise InputError(
-            f"{path}: a .fil file has its own stress and numbering. Remove `stress`, `stress_array` and `deck`."
-        )
+    if options.stress:
+        raise InputError(f"{path}: a .fil file has its own stress and numbering. Remove `stress`.")
     with path.open("rb") as file:
         start = file.read(4096)
     if b"*I" not in start.replace(b"\0", b"")[:12]:

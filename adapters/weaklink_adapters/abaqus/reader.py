@@ -18,9 +18,10 @@ from weaklink_core.model import Model
 _NO_STRESS = f"A deck holds only the mesh. {WHAT_TO_EXPORT} Then name that file as `stress` in [model]."
 
 
+OPTIONS = ("stress",)
+
+
 def read(path: Path, options: ReadOptions) -> Model:
-    if options.deck or options.stress_array:
-        raise InputError(f"{path}: `deck` and `stress_array` are for other formats. Remove them.")
     deck = read_deck(path)
     model = replace(deck.model, no_stress_remedy=_NO_STRESS)
     if not options.stress:

@@ -43,10 +43,11 @@ _FREQUENCY, _BUCKLING = 2, 4
 _NAN_REMEDY = "Check that the job converged, and take NSET= off *EL FILE or name a region inside that set."
 
 
+OPTIONS = ("deck",)
+
+
 def read(path: Path, options: ReadOptions) -> Model:
     """The mesh and the list of result sets. Stress is read from the file when it is asked for."""
-    if options.stress:
-        raise InputError(f"{path}: a .frd file holds its own stress. Leave out the separate stress file.")
     deck = solved_deck(options.deck) if options.deck else None
     layout = scan(path)
     node_labels, points = _nodes(layout)

@@ -27,11 +27,12 @@ _IN_CHILD = {
 }
 
 
+OPTIONS = ("stress_array",)
+
+
 def read(path: Path, options: ReadOptions) -> Model:
     """A case for each time step and each chosen stress array."""
     with blaming(path):
-        if options.stress or options.deck:
-            raise InputError("this format holds its own stress and sets. Remove `stress` and `deck`.")
         series = _open(path)
         # The last step, because a first one is often written before there is any stress.
         last = len(series.times) - 1
