@@ -6,6 +6,7 @@ from typing import Any
 
 from weaklink.reading import PathName
 from weaklink_adapters.files import staged
+from weaklink_adapters.writers import write_fields
 from weaklink_core.arrays import Floats
 from weaklink_core.assessment import Assessment
 from weaklink_core.errors import InputError
@@ -50,11 +51,9 @@ class Result:
         return self._assessment.against_load.load_factor(probability)
 
     def write(self, folder: PathName) -> None:
-        """Write summary.json and result.vtu into a folder: all of them, or none."""
-        from weaklink_adapters.vtk.writer import write_result
-
+        """Write summary.json and the fields into a folder: all of them, or none."""
         with staged(Path(folder), [Path(each["path"]) for each in self.inputs]) as scratch:
-            write_result(scratch / "result.vtu", self.model, self._fields)
+            write_fields(scratch, Path(folder), self.model, self._fields)
             (scratch / "summary.json").write_text(to_json(self.summary) + "\n", encoding="ascii")
 
 

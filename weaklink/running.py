@@ -6,7 +6,7 @@ from weaklink.cautions import cautions
 from weaklink.job.loads import build_loading
 from weaklink.job.methods import build_criterion, build_strength, parameters_of
 from weaklink.job.part import read_part
-from weaklink.job.reader import JobSource, read_job
+from weaklink.job.reader import JobFile, JobSource, read_job
 from weaklink.reading import PathName
 from weaklink.result import Result
 from weaklink.summary import describe_inputs, summarise
@@ -26,11 +26,10 @@ def run(job: JobSource, out: PathName | None = None) -> Result:
 
     >>> run("shaft.toml").failure_probability
     """
-    return run_with(Worker(), job, None if out is None else Path(out))
+    return run_with(Worker(), read_job(job), None if out is None else Path(out))
 
 
-def run_with(worker: Worker, source: JobSource, out: Path | None) -> Result:
-    job_file = read_job(source)
+def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     job = job_file.job
     if out is not None:
         require_writable_folder(out)

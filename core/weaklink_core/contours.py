@@ -15,6 +15,9 @@ from weaklink_core.strength.protocol import log_positive
 GREATEST_SAFETY_FACTOR = 1000.0
 """Stands for 'no limit', since solvers cannot draw infinity."""
 
+LEAST_LOG10 = -40.0
+"""Stands for 'no hazard', and keeps a contour's colours for the range that matters."""
+
 EFFECTIVE_SIZE_NAMES = {"surface": "effective_area", "volume": "effective_volume"}
 
 
@@ -22,13 +25,21 @@ def contours(assessment: Assessment) -> Fields:
     (population,) = assessment.populations
     mesh = population.region.mesh
     log_hazard = _log_per_element(population.domain, population.hazard, mesh.element_count)
-    cells = {"failure_probability": probability_of(log_hazard)}
+    probability = probability_of(log_hazard)
+    cells = {
+        "failure_probability": probability,
+        "log10_failure_probability": _log10(log_positive(probability)),
+    }
     for name, size in population.effective_sizes.items():
         per_element = _log_per_element(population.domains[name], size, mesh.element_count)
         cells[EFFECTIVE_SIZE_NAMES[name]] = np.exp(per_element)
     assessed = np.zeros(len(mesh.points), bool)
     assessed[population.sites.points[population.sites.assessed]] = True
     return Fields(_point_fields(population), cells, assessed, population.region.elements)
+
+
+def _log10(natural: Floats) -> Floats:
+    return np.maximum(natural / math.log(10), LEAST_LOG10)
 
 
 def _log_per_element(domain: Domain, integral: Integral, element_count: int) -> Floats:
@@ -46,7 +57,8 @@ def _point_fields(population: Population) -> dict[str, Floats]:
         return field
 
     points, governing = sites.governing(values, sites.within(population.domain), count)
-    fields = {"hazard_density": spread(points, hazard_of(population.strength.log_density(values[governing])))}
+    log_density = spread(points, population.strength.log_density(values[governing]), -math.inf)
+    fields = {"hazard_density": hazard_of(log_density), "log10_hazard_density": _log10(log_density)}
     assessed = np.zeros(len(values), bool)
     assessed[sites.assessed] = True
     points, governing = sites.governing(values, assessed, count)

@@ -106,6 +106,8 @@ def test_written_fields_add_up_to_the_summary(tmp_path, bar):
     assert points("equivalent_stress") == approx(amplitude)
     assert points("findley_damage") == approx(amplitude * (0.3 + math.hypot(1, 0.3)) / 2)
     assert points("hazard_density") == approx((amplitude / 400) ** 20 / 100)
+    assert 10 ** points("log10_hazard_density") == approx(points("hazard_density"))
+    assert 10 ** cells("log10_failure_probability") == approx(cells("failure_probability"))
     assert points("safety_factor") == approx(400 * math.log(2) ** 0.05 / amplitude)
     assert abs(points("critical_plane_normal")[:, 0]) == approx(math.cos(math.atan(1 / 0.3) / 2), abs=1e-5)
     assert summary["inputs"][0]["sha256"] == hashlib.sha256((tmp_path / "part.vtu").read_bytes()).hexdigest()

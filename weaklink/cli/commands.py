@@ -50,7 +50,7 @@ def demo(
     """Assess a shipped notched shaft, solved with CalculiX."""
     from weaklink.demo import unpack_demo
 
-    run(unpack_demo(out), out, as_json)
+    run(unpack_demo(out), out, as_json=as_json)
 
 
 @app.command()
@@ -102,15 +102,23 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Folder for the results.  [default: JOB_results]")
     ] = None,
+    file: Annotated[
+        Path | None, typer.Option("--file", metavar="FILE", help="Assess this file, not the job's.")
+    ] = None,
+    stress: StressFiles = None,
     as_json: AsJson = False,
 ) -> None:
     """Assess a job, and write summary.json and the fields."""
     from weaklink.cli.display import note, show, show_summary
     from weaklink.cli.progress import progress_on_screen
+    from weaklink.job.reader import read_job
     from weaklink.running import run_with
 
+    model: dict[str, object] = {"file": file.absolute()} if file else {}
+    if file or stress:
+        model["stress"] = [path.absolute() for path in stress or ()]
     folder = out or job.parent / f"{job.stem}_results"
     with progress_on_screen() as worker:
-        result = run_with(worker, job, folder)
+        result = run_with(worker, read_job(job, model), folder)
     show(result.summary, show_summary, as_json)
     note(f"Results are in {folder}")

@@ -52,11 +52,14 @@ class JobFile:
         return folder / os.path.expanduser(file if (folder / file).exists() else file.replace("\\", "/"))
 
 
-def read_job(source: JobSource) -> JobFile:
+def read_job(source: JobSource, model: Mapping[str, Any] | None = None) -> JobFile:
+    """`model` holds keys that replace those of the job's [model]."""
     path = None if isinstance(source, Mapping) else Path(source)
     content = source if isinstance(source, Mapping) else _parse(Path(source))
     with located(path or "job"):
         content = _plain(content)
+        if model and isinstance(content.get("model", {}), dict):
+            content["model"] = content.get("model", {}) | _plain(model)
         if isinstance(content.get("format"), int) and content["format"] > JOB_FORMAT:
             raise InputError(f"job format {content['format']} needs a newer weaklink. Upgrade it.")
         return JobFile(validated(Job, content), path)

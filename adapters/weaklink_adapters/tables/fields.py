@@ -1,0 +1,48 @@
+"""The fields by the solver's labels, as two tables that a shim can read with no library."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.host_fields import HostField, host_fields
+from weaklink_core.arrays import Ints, Mask
+from weaklink_core.fields import Fields
+from weaklink_core.mesh.mesh import UNLABELLED
+from weaklink_core.model import Model
+from weaklink_core.work import slices
+
+FIELDS_FORMAT = 1
+
+
+def write(scratch: Path, folder: Path, model: Model, fields: Fields) -> None:
+    """node_fields.csv and element_fields.csv hold the assessed region; fields.json describes their columns."""
+    mesh = model.mesh
+    on_nodes, on_elements = host_fields(fields.points), host_fields(fields.cells)
+    instances = np.zeros(len(mesh.points), np.int64) if mesh.node_instances is None else mesh.node_instances
+    labelled = fields.assessed_points & (mesh.node_labels != UNLABELLED)
+    _write_table(scratch, "node", labelled, instances, mesh.node_labels, on_nodes)
+    _write_table(
+        scratch, "element", fields.assessed_cells, mesh.element_instances, mesh.element_labels, on_elements
+    )
+    described = [
+        {"name": field.name, "short_name": field.short_name, "description": field.description, "on": on}
+        for on, group in (("node", on_nodes), ("element", on_elements))
+        for field in group
+    ]
+    index = {"format": FIELDS_FORMAT, "instances": list(mesh.instance_names) or [""], "fields": described}
+    (scratch / "fields.json").write_text(json.dumps(index, indent=2) + "\n", encoding="ascii")
+
+
+def _write_table(
+    folder: Path, on: str, chosen: Mask, instances: Ints, labels: Ints, fields: list[HostField]
+) -> None:
+    rows = np.flatnonzero(chosen)
+    rows = rows[np.lexsort((labels[rows], instances[rows]))]
+    columns = [instances, labels, *(field.values for field in fields)]
+    line = "%d,%d" + ",%.7e" * len(fields) + "\n"
+    with (folder / f"{on}_fields.csv").open("w", encoding="ascii", newline="") as file:
+        file.write(",".join(["instance", on, *(field.name for field in fields)]) + "\n")
+        for run in slices(len(rows), 50_000):
+            table = np.column_stack([column[rows[run]] for column in columns])
+            file.write(line * len(table) % tuple(table.ravel().tolist()))
