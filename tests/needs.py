@@ -3,6 +3,7 @@
 import importlib
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -33,3 +34,13 @@ def module(name):
         return importlib.import_module(name)
     except (ImportError, OSError):
         return missing(f"the Python package {name}")
+
+
+def old_python(version):
+    """The interpreter of a version such as "2.7", from pyenv or the PATH. It may have no packages."""
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    for python in [*sorted(pyenv.glob(f"versions/{version}.*/bin/python")), shutil.which(f"python{version}")]:
+        # pyenv leaves commands on the PATH that only say that the version is not selected.
+        if python and not subprocess.run([python, "-E", "-c", ""], capture_output=True).returncode:
+            return str(python)
+    return missing(f"Python {version}")

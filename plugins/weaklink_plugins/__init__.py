@@ -1,0 +1,1 @@
+"""Shims that run inside a host, on its own Python. `weaklink plugin install` copies them there."""
