@@ -19,6 +19,7 @@ WRITERS = {
     ".inp": ["weaklink_adapters.tables.fields"],
     ".fil": ["weaklink_adapters.tables.fields"],
     ".fin": ["weaklink_adapters.tables.fields"],
+    ".frd": ["weaklink_adapters.calculix.writer"],
 }
 
 

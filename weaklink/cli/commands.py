@@ -124,3 +124,19 @@ def run(
         result = run_with(worker, read_job(job, model), folder)
     show(result.summary, show_summary, as_json)
     note(f"Results are in {folder}")
+
+
+@app.command()
+def solve(
+    job: Annotated[Path, typer.Argument(metavar="JOB", help="A job that names a CalculiX deck.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder for the results.  [default: JOB_results]")
+    ] = None,
+    ccx: Annotated[str, typer.Option(metavar="PROGRAM", help="The CalculiX solver.")] = "ccx",
+    show: Annotated[bool, typer.Option("--show", help="Then show the fields in cgx.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a job's deck with CalculiX, then assess it."""
+    from weaklink.cli.solve import solve_and_assess
+
+    solve_and_assess(job, out or job.parent / f"{job.stem}_results", ccx, show, as_json)

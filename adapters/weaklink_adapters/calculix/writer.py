@@ -1,0 +1,110 @@
+"""Write result.frd, the solver's file with the fields added, and result.fbd, which shows them in cgx."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.calculix import records
+from weaklink_adapters.calculix.blocks import Layout, scan
+from weaklink_adapters.host_fields import HostField, host_fields
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.errors import InputError
+from weaklink_core.fields import Fields
+from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.model import Model
+from weaklink_core.work import slices
+
+RESULTS, SCRIPT = "result.frd", "result.fbd"
+
+_OUR_HEAD = b"  100CWEAKLK"
+_SHOWN_FIRST = "equivalent_stress"
+_CHUNK = 2**22
+
+
+def write(scratch: Path, folder: Path, model: Model, fields: Fields) -> None:
+    mesh, layout = model.mesh, scan(Path(model.sources[0]))
+    if layout.nodes.count != len(mesh.points):
+        raise InputError(f"{layout.path}: the file changed since it was assessed. Run the job again.")
+    nodal = host_fields(fields.points) + [
+        replace(
+            field,
+            description=f"{field.description}, the greatest at each node",
+            values=greatest_at_nodes(mesh, field.values, fields.assessed_cells),
+        )
+        for field in host_fields(fields.cells)
+    ]
+    count, end = _solver_part(layout)
+    frame = 1 + max((result.frame for result in layout.results[:count]), default=0)
+    form = records.SINGLE if layout.nodes.form >= records.SINGLE else records.LONG
+    with layout.path.open("rb") as source, (scratch / RESULTS).open("wb") as copy:
+        for start in range(0, end, _CHUNK):
+            copy.write(source.read(min(_CHUNK, end - start)))
+        for field in nodal:
+            copy.writelines(_block(field, mesh.node_labels, frame, form))
+        copy.write(b" 9999\n")
+    (scratch / SCRIPT).write_bytes(_script(nodal, count + 1, mesh).encode("ascii"))
+
+
+def greatest_at_nodes(mesh: Mesh, values: Floats, assessed: Mask) -> Floats:
+    """Each node takes the greatest value of its assessed elements; without any, that of its other ones."""
+    greatest = np.full((2, len(mesh.points)), -np.inf)
+    for block, start in zip(mesh.blocks, mesh.offsets, strict=False):
+        span = slice(start, start + len(block))
+        slots = block.nodes + len(mesh.points) * assessed[span, None]
+        np.maximum.at(greatest.reshape(-1), slots.ravel(), values[span].repeat(slots.shape[1]))
+    chosen = np.where(np.isfinite(greatest[1]), greatest[1], greatest[0])
+    return np.where(np.isfinite(chosen), chosen, values.min())
+
+
+def _solver_part(layout: Layout) -> tuple[int, int]:
+    """The count of result blocks, and of bytes, before the fields of an earlier assessment."""
+    count, end = len(layout.results), layout.end
+    with layout.path.open("rb") as file:
+        while count:
+            head = layout.results[count - 1].span.head
+            file.seek(head)
+            if file.read(len(_OUR_HEAD)) != _OUR_HEAD:
+                break
+            count, end = count - 1, head
+    return count, end
+
+
+def _block(field: HostField, labels: Ints, frame: int, form: int) -> Iterator[bytes]:
+    name = f"{field.short_name:<8}"
+    yield (
+        f"{_OUR_HEAD.decode()}{0:12.5E}{len(labels):12d}{'':20}{0:2d}{min(frame, 99999):5d}{'':10}{form:2d}\n"
+        f" -4  {name}    1    1\n"
+        f" -5  {name}    1    1    0    0\n"
+    ).encode("ascii")
+    if form == records.SINGLE:
+        rows = np.empty(len(labels), records.binary_record(form, 1))
+        rows["label"], rows["values"] = labels, field.values[:, None]
+        yield rows.tobytes()
+        return
+    for run in slices(len(labels), 100_000):
+        table = np.column_stack([labels[run], field.values[run]])
+        yield b" -1%10d%12.5E\n" * len(table) % tuple(table.ravel().tolist())
+    yield b" -3\n"
+
+
+def _script(fields: list[HostField], first: int, mesh: Mesh) -> str:
+    names = [field.name for field in fields]
+    shown = first + (names.index(_SHOWN_FIRST) if _SHOWN_FIRST in names else 0)
+    solid = any(block.shape.dimension == 3 for block in mesh.blocks)
+    lines = [
+        f"# In this folder, start: cgx -b {SCRIPT}",
+        "# To switch field, type one of these in the picture's window, or use the Datasets menu:",
+        *(
+            f"#   ds {n} e 1   {field.short_name:<9}{field.description}"
+            for n, field in enumerate(fields, first)
+        ),
+        # cgx cuts a path at its first space, so the name is relative.
+        f"read {RESULTS}",
+        *(["rot -z", "rot r 35", "rot u 25"] if solid else ["rot -z"]),
+        "frame",
+        f"ds {shown} e 1",
+        "plot fv all",
+    ]
+    return "\n".join(lines) + "\n"
