@@ -40,6 +40,14 @@ def _abaqus_instructions(folder: Path) -> str:
     )
 
 
+def _paraview_instructions(folder: Path) -> str:
+    return (
+        f"In Tools > Manage Plugins, load {folder / 'weaklink_paraview.py'} and tick Auto Load.\n"
+        "Then select a result and choose Filters > Alphabetical > Weaklink.\n"
+        f'Debian\'s ParaView 5.11 loads it only if started as:  PYTHONPATH="{folder}" paraview'
+    )
+
+
 def _with_folder(name: str, text: str, folder: Path) -> str:
     return text.replace('"@FOLDER@"', _literal(str(folder)))
 
@@ -49,6 +57,12 @@ HOSTS: dict[str, Host] = {
         ("abaqus/weaklink_*",),
         lambda: Path.home() / "abaqus_plugins" / "weaklink",
         _abaqus_instructions,
+        _with_folder,
+    ),
+    "paraview": Host(
+        ("paraview/weaklink_*.py", "paraview/sitecustomize.py"),
+        lambda: Path.home() / "weaklink_plugins" / "paraview",
+        _paraview_instructions,
         _with_folder,
     ),
 }

@@ -49,11 +49,7 @@ def solve(program: str, sources: Sequence[Path], folder: Path) -> tuple[Path, Pa
         for suffix in _READ_BY_NAME:
             if sources[0].with_suffix(suffix).is_file():
                 shutil.copyfile(sources[0].with_suffix(suffix), deck.with_suffix(suffix))
-        with log.open("wb") as output:
-            # On Ctrl-C, `run` ends the child.
-            status = subprocess.run(
-                [program, "-i", _JOB], cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
-            ).returncode
+        status = _run(program, folder, log)
     except OSError as error:
         raise InputError(
             f"{error.filename or folder}: the solve could not start ({error.strerror}). Check the permissions, "
@@ -69,6 +65,19 @@ def solve(program: str, sources: Sequence[Path], folder: Path) -> tuple[Path, Pa
             f'"{" ".join(words)[:500]}". Its whole output is in {log}.'
         )
     return deck, results
+
+
+def _run(program: str, folder: Path, log: Path) -> int:
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [program, "-i", _JOB], cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+        )
+        try:
+            return process.wait()
+        finally:
+            # Ctrl-C must not leave the solver running.
+            process.kill()
+            process.wait()
 
 
 def _clear(folder: Path, sources: Sequence[Path]) -> None:

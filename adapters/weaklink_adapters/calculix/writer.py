@@ -55,7 +55,7 @@ def greatest_at_nodes(mesh: Mesh, values: Floats, assessed: Mask) -> Floats:
         slots = block.nodes + len(mesh.points) * assessed[span, None]
         np.maximum.at(greatest.reshape(-1), slots.ravel(), values[span].repeat(slots.shape[1]))
     chosen = np.where(np.isfinite(greatest[1]), greatest[1], greatest[0])
-    return np.where(np.isfinite(chosen), chosen, values.min())
+    return np.asarray(np.where(np.isfinite(chosen), chosen, values.min()))
 
 
 def _solver_part(layout: Layout) -> tuple[int, int]:
