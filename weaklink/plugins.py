@@ -48,6 +48,28 @@ def _paraview_instructions(folder: Path) -> str:
     )
 
 
+def _mapdl_instructions(folder: Path) -> str:
+    return (
+        f"Add {folder} to the environment variable ANSYS_MACROLIB, or copy its two .mac files to\n"
+        "MAPDL's working folder. Then, in POST1 or after the last SOLVE:  weaklink,'job.toml'"
+    )
+
+
+def _mechanical_instructions(folder: Path) -> str:
+    return (
+        "In Mechanical's scripting console:\n"
+        f"  import sys; sys.path.append({_literal(folder.as_posix())}); import weaklink_mechanical\n"
+        '  weaklink_mechanical.add(ExtAPI, "C:/path/to/job.toml")'
+    )
+
+
+def _with_system_command(name: str, text: str, folder: Path) -> str:
+    from weaklink_adapters.ansys.system_command import system_command
+
+    script = str(folder / "weaklink_mapdl.py")
+    return text.replace("@COMMAND@", system_command(sys.executable, script, os.environ, os.name == "nt"))
+
+
 def _with_folder(name: str, text: str, folder: Path) -> str:
     return text.replace('"@FOLDER@"', _literal(str(folder)))
 
@@ -58,6 +80,17 @@ HOSTS: dict[str, Host] = {
         lambda: Path.home() / "abaqus_plugins" / "weaklink",
         _abaqus_instructions,
         _with_folder,
+    ),
+    "mapdl": Host(
+        ("ansys/*.mac", "ansys/weaklink_mapdl.py"),
+        lambda: Path.home() / "weaklink_plugins" / "mapdl",
+        _mapdl_instructions,
+        _with_system_command,
+    ),
+    "mechanical": Host(
+        ("ansys/weaklink_mechanical.py",),
+        lambda: Path.home() / "weaklink_plugins" / "mechanical",
+        _mechanical_instructions,
     ),
     "paraview": Host(
         ("paraview/weaklink_*.py", "paraview/sitecustomize.py"),

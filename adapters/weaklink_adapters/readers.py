@@ -23,6 +23,7 @@ class Reader(Protocol):
 # names the ReadOptions that it handles; without `stress` there, plain tables replace the file's stress.
 READERS = {
     ".rst": "weaklink_adapters.ansys.rst",
+    ".wlx": "weaklink_adapters.ansys.export",
     ".inp": "weaklink_adapters.abaqus.reader",
     ".fil": "weaklink_adapters.abaqus.fil",
     ".fin": "weaklink_adapters.abaqus.fil",

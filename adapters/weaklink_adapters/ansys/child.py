@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink_adapters.ansys.records import damaged
+from weaklink_adapters.ansys.records import unreadable
 from weaklink_adapters.ansys.worker import READY
 from weaklink_core.errors import InputError
 
@@ -123,4 +123,6 @@ def _ask(request: dict[str, Any]) -> str | None:
             "very slow: copy it again, to a local drive."
         )
     # An earlier file may have harmed a used worker, so only a new one can condemn this file.
-    return str(damaged("it crashed ansys-mapdl-reader, or used up the memory")) if is_new else _ask(request)
+    return (
+        str(unreadable("it crashed ansys-mapdl-reader, or used up the memory")) if is_new else _ask(request)
+    )

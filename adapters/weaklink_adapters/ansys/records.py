@@ -21,9 +21,13 @@ SPARSE = BIT_SPARSE | WINDOW_SPARSE
 
 _FRAME = 3
 _NODE_VALUES = 7
+EXPORT_REMEDY = (
+    "If MAPDL can read it, run the macro weaklink_export there (see `weaklink plugin install mapdl`) and assess "
+    "the .wlx file that it writes."
+)
 _COMPRESSED = (
     "the file is compressed with zlib, which weaklink cannot read. Solve again with /FCOMP,RST,0 or "
-    "/FCOMP,RST,SPARSE, given before any processor is entered."
+    f"/FCOMP,RST,SPARSE, given before any processor is entered. {EXPORT_REMEDY}"
 )
 
 
@@ -31,6 +35,11 @@ def damaged(cause: str) -> InputError:
     return InputError(
         f"the file is damaged: {cause}. Copy it again from where it was solved, or solve again."
     )
+
+
+def unreadable(cause: str) -> InputError:
+    """For a failure of the library, which may also mean a layout that it does not know."""
+    return InputError(f"{damaged(cause)} {EXPORT_REMEDY}")
 
 
 class Records:

@@ -18,7 +18,7 @@ from weaklink_core.errors import InputError, located
 from weaklink_core.model import Case, Model, Stress
 from weaklink_core.units import parse_units
 
-_UNITS = {1: "m-Pa", 2: "cm-Ba", 3: "ft-psf", 4: "in-psi", 5: "m-Pa", 6: "mm-MPa", 7: "um-MPa"}
+UNITS = {1: "m-Pa", 2: "cm-Ba", 3: "ft-psf", 4: "in-psi", 5: "m-Pa", 6: "mm-MPa", 7: "um-MPa"}
 _STATIC, _BUCKLING, _MODAL, _HARMONIC, _TRANSIENT, _REDUCED_TRANSIENT, _REDUCED_HARMONIC = range(7)
 _SPECTRUM = 8
 _ELEMENTS_PER_REQUEST = 2_000_000
@@ -45,7 +45,7 @@ _COPIED_WARNING = (
 
 def read(path: Path, options: ReadOptions) -> Model:
     """Read the mesh and the list of result sets. Stress is read when it is asked for."""
-    with _naming(path):
+    with naming(path):
         stamp = _stamp(path)
         Records(path)  # Refuses foreign and truncated files before the slow start of the library.
         arrays = child.fetch(path)
@@ -60,7 +60,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         tuple(arrays["harmonic_indices"].tolist()) if arrays["nSector"] > 1 else (),
         int(arrays["row_width"]),
         len(arrays["element_starts"]) - 1,
-        _set_warnings(arrays),
+        set_warnings(int(arrays["kan"]), bool(arrays["cpxrst"])),
     )
     flag = int(arrays["unit_flag"])
     expand = " and MXPAND,,,,YES" if int(arrays["kan"]) in (_BUCKLING, _MODAL) else ""
@@ -68,7 +68,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         found.mesh,
         cases,
         sets.read,
-        units=parse_units(_UNITS[flag]) if flag in _UNITS else None,
+        units=parse_units(UNITS[flag]) if flag in UNITS else None,
         left_out=found.left_out,
         sectors=max(1, int(arrays["nSector"])),
         warnings=tuple(_model_warnings(arrays, found)),
@@ -79,7 +79,7 @@ def read(path: Path, options: ReadOptions) -> Model:
 
 
 @contextmanager
-def _naming(place: object) -> Iterator[None]:
+def naming(place: object) -> Iterator[None]:
     try:
         with located(place):
             yield
@@ -111,12 +111,12 @@ class _ResultSets:
         step = max(1, _ELEMENTS_PER_REQUEST // self.element_count)
         for start in range(0, len(wanted), step):
             batch = wanted[start : start + step]
-            with _naming(self.shown_path):
+            with naming(self.shown_path):
                 if _stamp(self.path) != self.stamp:
                     raise InputError("the file has changed since its mesh was read. Read it again.")
                 arrays = child.fetch(self.path, sorted(set(batch)))
             for index in batch:
-                with _naming(f"{self.shown_path}: result set {index + 1}"):
+                with naming(f"{self.shown_path}: result set {index + 1}"):
                     stress = self._stress(arrays, index)
                 yield stress
 
@@ -143,26 +143,25 @@ def _cases(arrays: Mapping[str, Any]) -> tuple[Case, ...]:
     sets = max(indices, default=-1) + 1
     if min(len(times), len(steps), len(arrays["harmonic_indices"])) < sets or not np.isfinite(times).all():
         raise damaged("its list of result sets is broken")
-    analysis = int(arrays["kan"])
-    noun = {_MODAL: "mode", _BUCKLING: "buckling mode"}.get(analysis, "substep")
     cases = []
     for index in indices:
         step, substep = steps[index, :2].tolist()
-        name = f"step {step}, {noun} {substep}"
-        if analysis in (_HARMONIC, _REDUCED_HARMONIC):
-            name += ", harmonic"
-        if analysis == _SPECTRUM:
-            name += ", spectrum"
-        if arrays["cpxrst"]:
-            name += ", imaginary part" if index % 2 else ", real part"
-        cases.append(Case(name, float(times[index]), step))
+        part = (", imaginary part" if index % 2 else ", real part") if arrays["cpxrst"] else ""
+        cases.append(case_of(int(arrays["kan"]), step, substep, times[index], part))
     return tuple(cases)
 
 
-def _set_warnings(arrays: Mapping[str, Any]) -> tuple[str, ...]:
-    analysis = int(arrays["kan"])
+def case_of(analysis: int, step: int, substep: int, time: float, part: str = "") -> Case:
+    noun = {_MODAL: "mode", _BUCKLING: "buckling mode"}.get(analysis, "substep")
+    kind = {_HARMONIC: ", harmonic", _REDUCED_HARMONIC: ", harmonic", _SPECTRUM: ", spectrum"}.get(
+        analysis, ""
+    )
+    return Case(f"step {step}, {noun} {substep}{kind}{part}", float(time), step)
+
+
+def set_warnings(analysis: int, is_complex: bool) -> tuple[str, ...]:
     warnings = [_ANALYSIS_WARNINGS[analysis]] if analysis in _ANALYSIS_WARNINGS else []
-    if arrays["cpxrst"] or analysis in (_HARMONIC, _REDUCED_HARMONIC):
+    if is_complex or analysis in (_HARMONIC, _REDUCED_HARMONIC):
         warnings.append(_COMPLEX_WARNING)
     return tuple(warnings)
 
@@ -179,6 +178,10 @@ def _model_warnings(arrays: Mapping[str, Any], found: FileMesh) -> Iterator[str]
                 "The load differs between sectors, and a set of harmonic index 0 holds only its mean over "
                 "them. Solve the full model to assess the whole load."
             )
+    yield from killed_warnings(found)
+
+
+def killed_warnings(found: FileMesh) -> Iterator[str]:
     if found.dead_count:
         yield (
             f"{found.dead_count} elements are killed (EKILL), yet they hide the faces beneath them. "

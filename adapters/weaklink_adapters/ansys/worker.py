@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink_adapters.ansys.records import damaged
+from weaklink_adapters.ansys.records import unreadable
 from weaklink_core.errors import InputError
 
 READY = "ready"
@@ -58,7 +58,7 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
         }
     except Exception as error:
         cause = f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
-        return {"error": str(damaged(f"ansys-mapdl-reader cannot follow it ({cause})")), "unsound": True}
+        return {"error": str(unreadable(f"ansys-mapdl-reader cannot follow it ({cause})")), "unsound": True}
     finally:
         faulthandler.cancel_dump_traceback_later()
         os.chdir(home)
