@@ -64,7 +64,8 @@ def run(arguments, cwd=None, show=None):
     try:
         process.stdin.close()
         reader.start()
-        for raw in iter(process.stderr.readline, b""):
+        # IronPython reads text where the others read bytes, so nothing here compares with or joins bytes.
+        for raw in iter(lambda: process.stderr.readline() or None, None):
             line = _decoded(raw).rstrip()
             if failure or line.startswith(("error: ", "Usage: ", "Traceback ", "Fatal Python error")):
                 failure.append(line)
@@ -82,7 +83,7 @@ def run(arguments, cwd=None, show=None):
         raise WeaklinkError(_explained("\n".join(failure).strip(), process.returncode))
     for line in failure if show else ():
         show(line)  # type: ignore[misc]
-    return _decoded(b"".join(printed)).replace("\r\n", "\n")
+    return _decoded(printed[0]).replace("\r\n", "\n")
 
 
 def assess(job, out, file=None, stress=None, show=None):

@@ -1,0 +1,1 @@
+"""Stand-in: importing this gives the session its ODB commands."""
