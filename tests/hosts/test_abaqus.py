@@ -307,3 +307,29 @@ def test_hook_is_silent_without_a_job_and_survives_a_failed_one(host, bars):
     failure, site = host.run(HOOK).splitlines()
     assert "did not complete" in failure
     assert site == "the site hook saw Job 1"
+
+
+def test_plane_elements_and_a_surface_of_nodes(old_host):
+    odb = content.plate(np.eye(3), *np.zeros((2, 3, 3)))
+    odb["sections"] = {"Sheet": {"thickness": 2.5}}
+    odb["instances"][0] |= {"elements": [[9, "CPE4R", [1, 2, 3, 4]]], "surfaces": {"EDGE": {"nodes": [1, 2]}}}
+    rows = [{"element": 9, "at": node, "data": [1.0, 2.0, 3.0, node]} for node in range(1, 5)]
+    block = {"instance": "PLATE-1", "position": "ELEMENT_NODAL", "components": content.FULL[:4], "rows": rows}
+    odb["steps"][0]["frames"] = [content.frame_of([block])]
+    old_host.store(odb)
+    model = old_host.exported()
+    assert next(model.read_stress([0])).values[0][0].tolist() == [
+        [1, 2, 3, node, 0, 0] for node in range(1, 5)
+    ]
+    assert model.mesh.blocks[0].thickness == approx([2.5])
+    assert model.mesh.node_sets["EDGE"].tolist() == [0, 1]
+
+
+def test_layered_shells_and_shells_without_axes_are_refused(old_host):
+    odb = content.plate(np.eye(3), np.eye(3), np.eye(3))
+    old_host.store(odb | {"sections": {"Sheet": {"layup": []}}})
+    assert "layered" in old_host.exported().mesh.blocks[0].refusal
+    for block in odb["steps"][0]["frames"][0]["fields"][0]["blocks"]:
+        block |= {"position": "ELEMENT_NODAL", "rows": [content.row_of(9, 1, np.eye(3), block["components"])]}
+    old_host.store(odb)
+    assert "without its axes" in old_host.command(status=2)

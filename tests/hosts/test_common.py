@@ -77,3 +77,12 @@ def test_shims_import_nothing_of_the_package():
                 imported.add((node.module or "").partition(".")[0])
     assert "weaklink_launch" in imported
     assert not imported & {"weaklink", "weaklink_adapters", "weaklink_core", "weaklink_plugins"}
+
+
+def test_shims_are_valid_python_2():
+    """The formatter may put a comma after *arguments, which 2.7 refuses. ParaView brings Python 3."""
+    files = [path for path in SHIMS.glob("*/weaklink_*.py") if path.parent.name != "paraview"]
+    check = "import sys\nfor path in sys.argv[1:]: compile(open(path).read(), path, 'exec')"
+    done = subprocess.run([needs.old_python("2.7"), "-c", check, *files], capture_output=True, text=True)
+    assert files
+    assert not done.returncode, done.stderr

@@ -76,11 +76,8 @@ class OdbAssembly(Record):
 
         def spanning(key, parts):
             columns = zip(*[instances[name]._members(members) for name, members in parts])
-            return OdbSet(
-                key,
-                tuple(name for name, _ in parts),
-                *[None if each[0] is None else each for each in columns],
-            )
+            members = [None if each[0] is None else each for each in columns]
+            return OdbSet(key, tuple(name for name, _ in parts), *members)
 
         sets = [
             Repository((key, spanning(key, parts)) for key, parts in stored.get(kind, {}).items())
