@@ -107,6 +107,9 @@ def _mesh_arrays(text: bytes, node_count: int, element_count: int) -> dict[str, 
     slots = [_table(text, tag, 1 + n, element_count) for tag, n in (("EN1", 8), ("EN2", 8), ("EN3", 4))]
     if not element_count or any(not np.array_equal(each[:, 0], label) for each in slots):
         raise incomplete("its lists of elements differ, or are empty")
+    sections = _table(text, "SECT", 4)
+    if not np.isin(section[np.isin(type_, types[np.isin(types[:, 1], (181, 281)), 0])], sections[:, 0]).all():
+        raise incomplete("a shell's section is missing")
     table = np.zeros((element_count, 30), dtype=np.int64)
     table[:, [0, 1, 3, 5, 8]] = np.column_stack([material, type_, section, live != 1, label])
     table[:, 10:] = np.hstack([each[:, 1:] for each in slots])
@@ -118,7 +121,7 @@ def _mesh_arrays(text: bytes, node_count: int, element_count: int) -> dict[str, 
         "element_starts": np.arange(element_count + 1) * table.shape[1],
         "types": types[:, :2],
         "keyopts": types[:, 2:],
-        "sections": _table(text, "SECT", 4),
+        "sections": sections[sections[:, 1:].any(axis=1)],  # Zeros stand for no shell section.
         "volumes": volume,
         "nSector": 1,
     }

@@ -53,8 +53,8 @@ def listed_stress(text: bytes, found: FileMesh) -> tuple[Floats, ...]:
     table = numbers(_ROW.findall(_HEADING.sub(rb"\n-\1 0. 0 0 0 0 0", text)), 7, "a row of stress")
     headings = np.flatnonzero(table[:, 0] < 0)
     labels = -table[headings, 0].astype(np.int64)
-    if len(labels) == 0 or len(np.unique(labels)) != len(labels):
-        raise incomplete("its listing holds an element twice, or none")
+    if len(labels) == 0 or headings[0] or len(np.unique(labels)) != len(labels):
+        raise incomplete("its listing holds an element twice, or stress without an element")
     counts = np.diff(headings, append=len(table)) - 1
     result = []
     for block, origin in zip(found.mesh.blocks, found.origins, strict=True):

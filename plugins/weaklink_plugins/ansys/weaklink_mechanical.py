@@ -167,9 +167,10 @@ def _add_hook(solution, job):
     # type: (Any, str) -> None
     hooks = [each for role, each in _ours(solution) if role == _HOOK]
     if not hooks:
+        callback = _enums().PythonCodeTargetCallback.OnAfterSolve
         hooks = [solution.AddPythonCodeEventBased()]
         hooks[0].Name = "weaklink after solve"
-        hooks[0].TargetCallback = _enums().PythonCodeTargetCallback.OnAfterSolve
+        hooks[0].TargetCallback = callback
     script = _script(_HOOK, "after_solve(this, analysis)", "after_solve(ExtAPI, job, analysis)", job)
     for hook in hooks:
         _set_script(hook, script)
