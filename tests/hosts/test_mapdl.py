@@ -225,8 +225,9 @@ def test_a_damaged_export_is_refused_or_reads_the_same(tmp_path):
         path.write_text(changed)
         with pytest.raises(InputError, match=cause):
             stress_of(path)
-    path.write_bytes(b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode())
-    np.testing.assert_array_equal(stress_of(path), whole)
+    for encoding, newline in (("utf-8-sig", "\r\n"), ("utf-16", "\r")):
+        path.write_text(text, encoding=encoding, newline=newline)
+        np.testing.assert_array_equal(stress_of(path), whole)
 
 
 def test_a_cyclic_export_is_refused(tmp_path):

@@ -4,6 +4,7 @@ Each line starts with a tag. `HEAD` gives the counts of what follows, and `END` 
 and `ENDSET` lies MAPDL's own listing of unaveraged stress.
 """
 
+import codecs
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,7 +34,7 @@ _COPY_WARNING = (
 
 def read(path: Path, options: ReadOptions) -> Model:
     with naming(path):
-        text = path.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+        text = _plain_bytes(path)
         _check_ends(text)
         mesh_text, *set_texts = re.split(rb"\n(?=SET )", text)
         del text
@@ -81,6 +82,14 @@ class _Listings:
                 self.warnings,
                 "Solve with OUTRES,STRS,ALL and export again, or name a region that leaves these out.",
             )
+
+
+def _plain_bytes(path: Path) -> bytes:
+    """As MAPDL wrote them, even if an editor has saved the file since."""
+    text = path.read_bytes()
+    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = text.decode("utf-16", "replace").encode()
+    return text.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _check_ends(text: bytes) -> None:
