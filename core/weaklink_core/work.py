@@ -14,7 +14,11 @@ class Worker:
         self, title: str, function: Callable[[Chunk], Answer], chunks: Iterable[Chunk], count: int
     ) -> Iterator[Answer]:
         """The answer for each of `count` chunks, in order. The function and the chunks can be pickled."""
-        return map(function, chunks)
+        return self.counting(title, map(function, chunks), count)
+
+    def counting(self, title: str, items: Iterable[Chunk], count: int) -> Iterator[Chunk]:
+        """The items as they are, for a loop whose progress is worth showing."""
+        return iter(items)
 
 
 def slices(count: int, size: int) -> list[slice]:

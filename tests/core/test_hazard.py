@@ -171,6 +171,11 @@ def test_no_power_overflows(stress):
     assert result["median_load_factor"] == approx(400 / stress * math.log(2) ** (1 / 60))
 
 
+def test_a_denormal_stress_is_no_stress():
+    result = summary(*cube(4e-314), STEEL, criterion=FINDLEY)
+    assert (result["failure_probability"], result["median_load_factor"]) == (0, None)
+
+
 @pytest.mark.parametrize(("shape", "m"), [("tet10", 20), ("hex20", 60), ("wedge6", 8)])
 def test_against_a_dense_rule_in_every_element(shape, m):
     mesh, stresses = bumps(shape, 3)

@@ -8,11 +8,14 @@ from pytest import approx
 
 from grids import FLATS, SOLIDS, box, moved
 from weaklink_core.errors import InputError
+from weaklink_core.loading.probe import NOWHERE, Probe
+from weaklink_core.loading.sites import gather_sites
 from weaklink_core.mesh.extrapolation import from_integration_points
 from weaklink_core.mesh.geometry import element_volumes, with_section
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.region import Plane, select_region
 from weaklink_core.mesh.shapes import SHAPES
+from weaklink_core.model import Stress
 
 VTK_CELLS = {
     "tri6": "vtkQuadraticTriangle",
@@ -166,3 +169,16 @@ def test_extrapolation_restores_a_polynomial_from_gauss_points():
     assert nodal[0, :, 3] == approx(field(*SHAPES["hex20"].natural_nodes.T))
     with pytest.raises(InputError, match="5 integration points"):
         from_integration_points(SHAPES["tet10"], np.zeros((1, 5, 6)))
+
+
+@pytest.mark.parametrize("shape", ["hex20", "wedge15", "tet10", "pyramid13", "hex8"])
+def test_positions_are_found_in_thin_curved_elements(shape):
+    straight = box(shape, (6, 3, 2), (0.3 if shape in ("hex20", "wedge15") else 3, 1.5, 1))
+    mesh = moved(straight, lambda r, angle, z: ((10 + r) * np.cos(angle), (10 + r) * np.sin(angle), z))
+    block, random = mesh.blocks[0], np.random.default_rng(3)
+    inside = block.shape.values(random.uniform(0.01, 0.99, (len(block), 3)))
+    positions = np.vstack([np.einsum("en,enx->ex", inside, mesh.points[block.nodes]), [[0, 0, 0]]])
+    sites = gather_sites(mesh, np.ones(len(block), bool), [Stress(np.tile(mesh.points, 2))], ["case"])
+    tensors, elements = Probe(mesh, sites).stress(positions)
+    assert elements.tolist() == [*range(len(block)), NOWHERE]
+    assert tensors[:-1, 0, :3] == approx(positions[:-1])

@@ -40,10 +40,15 @@ class DangVan:
         )
 
     def _about(self, history: Floats, centres: Floats) -> Floats:
-        principal = principal_stresses(history - centres[:, None])
-        damage = (principal[..., 0] - principal[..., 2]) / 2 + self.k * hydrostatic(history)
+        damage = shear_about(history, centres) + self.k * hydrostatic(history)
         equivalent: Floats = damage.max(axis=1) / (1 / 2 + self.k / 3)
         return equivalent
+
+
+def shear_about(history: Floats, centres: Floats) -> Floats:
+    """(points, instants): the Tresca shear of the stress less each point's centre."""
+    principal = principal_stresses(history - centres[:, None])
+    return (principal[..., 0] - principal[..., 2]) / 2
 
 
 def ball_centres(history: Floats) -> Floats:

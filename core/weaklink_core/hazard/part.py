@@ -17,6 +17,7 @@ CURVE_ENDS = (1e-6, 0.999)
 """The probabilities between which the curve against load is given."""
 
 _GREATEST_LOG = 690.0
+_NO_STRESS = 1e-100
 
 
 def hazard_of(log_hazard: Floats | float) -> Floats:
@@ -67,7 +68,7 @@ class ProportionalHazard:
         return any([flaws.sample.refine(flaws.under(load_factor)) for flaws in self._load_dependent()])  # noqa: C419
 
     def load_factor(self, probability: float) -> float | None:
-        stressed = [flaws for flaws in self.populations if flaws.sample.peak > 0]
+        stressed = [flaws for flaws in self.populations if flaws.sample.peak > _NO_STRESS]
         if not stressed:
             return None
         target = log_hazard_of(probability)

@@ -12,6 +12,9 @@ from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.mesh.patches import Domain, Patches
 from weaklink_core.model import Stress
 
+_NO_NUMBER = 1e30
+"""Programs write such values for 'undefined'."""
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -62,8 +65,9 @@ def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: 
             values = np.concatenate([block.reshape(-1, 6) for block in stress.values])
         else:
             values = stress.values if shared else stress.values[points]
-        if not np.isfinite(values).all():
-            gaps = np.flatnonzero(assessed & ~np.isfinite(values).all(axis=1))
+        if not -_NO_NUMBER < values.min() <= values.max() < _NO_NUMBER:
+            values = np.where(np.abs(values) < _NO_NUMBER, values, np.nan)
+            gaps = np.flatnonzero(assessed & np.isnan(values).any(axis=1))
             if len(gaps):
                 place = _name_gaps(mesh, gaps, shared)
                 raise InputError(f"{name}: stress is missing or not a number (NaN) {place}. {stress.remedy}")

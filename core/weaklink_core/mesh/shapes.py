@@ -88,7 +88,7 @@ class Shape:
 
     def at_natural(self, natural: Floats) -> Floats:
         """Shape functions (points, nodes) at natural coordinates (points, dimension)."""
-        return monomials(self.terms, natural) @ self._coefficients
+        return monomials(self.terms, natural) @ self.coefficients
 
     def values(self, cube: Floats) -> Floats:
         """Shape functions (..., nodes) at cube coordinates (..., dimension)."""
@@ -100,7 +100,8 @@ class Shape:
         return np.stack(along, axis=-2)
 
     @cached_property
-    def _coefficients(self) -> Floats:
+    def coefficients(self) -> Floats:
+        """(terms, nodes)."""
         return np.asarray(np.linalg.inv(monomials(self.terms, self.natural_nodes)), dtype=float)
 
     @cached_property
