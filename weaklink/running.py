@@ -1,18 +1,26 @@
 """`weaklink.run`: from a job to a Result."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from weaklink.cautions import cautions
-from weaklink.job.loads import build_loading
-from weaklink.job.methods import build_criterion, build_strength, parameters_of
-from weaklink.job.part import read_part
+from weaklink.design.cautions import design_cautions
+from weaklink.design.chain import run_design
+from weaklink.design.summary import summarise_design
+from weaklink.findings import Findings
+from weaklink.job.design_schema import DesignTable
+from weaklink.job.loads import Loading, build_loading
+from weaklink.job.methods import Methods, build_methods
+from weaklink.job.part import Part, read_part
 from weaklink.job.reader import JobFile, JobSource, read_job
 from weaklink.reading import PathName
 from weaklink.result import Result
 from weaklink.summary import describe_inputs, summarise
 from weaklink_adapters.files import require_writable_folder
-from weaklink_core.assessment import Assessment, DomainName, Population
+from weaklink_core.assessment import Assessment, Population
 from weaklink_core.contours import contours
+from weaklink_core.design.chain import LoadedPart
 from weaklink_core.errors import located
 from weaklink_core.loading.response import WorstBlock
 from weaklink_core.loading.sites import gather_sites
@@ -33,44 +41,58 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     job = job_file.job
     if out is not None:
         require_writable_folder(out)
-    with located(job_file.name):
-        strength = build_strength(job.strength)
-        criterion = build_criterion(job.criterion, strength)
+    methods = build_methods(job_file)
     part = read_part(job_file)
-    model, warnings = part.model, part.warnings
     with located(job_file.name):
-        loading = build_loading(job, len(model.cases))
-    domain: DomainName = job.strength.domain or ("surface" if job.strength.model == "lognormal" else "volume")
-    if job.strength.domain is None:
-        unit = "an area in mm^2" if domain == "surface" else "a volume in mm^3"
-        warnings.append(f'[strength] has no `domain`: "{domain}" was taken, and `reference_size` as {unit}.')
+        loading = build_loading(job, len(part.model.cases))
+    loaded, stress_warnings = _load(part, loading, worker)
+    findings = [Findings(warnings=part.warnings + stress_warnings + methods.warnings)]
 
-    stresses = list(model.read_stress(loading.cases))
-    warnings += [warning for stress in stresses for warning in stress.warnings]
-    with located(model.sources[0]):
-        names = [f"case {case + 1}" for case in loading.cases]
-        sites = gather_sites(model.mesh, part.region.elements, stresses, names)
-        del stresses
-        response = WorstBlock(criterion, loading.blocks)
-        population = Population(part.region, domain, strength, sites, response, worker)
+    with located(part.model.sources[0]):
+        design = methods.component and run_design(job.design or DesignTable(), methods.component, loaded)
+        if design:
+            methods = build_methods(job_file, design.component)
+        response = WorstBlock(methods.criterion, loading.blocks)
+        population = Population(part.region, methods.domain, methods.strength, loaded.sites, response, worker)
         assessment = Assessment([population], part.symmetry)
         numbers = summarise(assessment, job.output.probabilities)
+        findings.append(Findings(numbers, warnings=cautions(part, response, population, numbers)))
+        if design:
+            summary: dict[str, Any] = {"design": summarise_design(design)}
+            findings.append(
+                Findings(summary, design.point_fields(), warnings=design_cautions(design, numbers))
+            )
         fields = contours(assessment)
-    warnings += cautions(part, response, population, numbers)
 
-    resolved = job.model_dump(exclude_none=True)
-    resolved["model"] |= {"units": part.units.name, "symmetry": part.symmetry}
-    resolved["load"] = [table.model_dump(exclude_none=True) for table in loading.tables]
-    resolved["criterion"] = {"name": job.criterion.name, **parameters_of(criterion)}
-    resolved["strength"] = {"model": job.strength.model, "domain": domain, **parameters_of(strength)}
-    inputs = [*([job_file.path] if job_file.path else []), *map(Path, model.sources)]
-    summary = numbers | {
-        "warnings": list(dict.fromkeys(warnings)),
-        "left_out": dict(model.left_out),
-        "job": resolved,
+    found = Findings.joined(findings)
+    inputs = [*([job_file.path] if job_file.path else []), *map(Path, part.model.sources)]
+    summary = found.summary | {
+        "warnings": found.warnings,
+        "left_out": dict(part.model.left_out),
+        "job": _resolved(job_file, part, loading, methods),
         "inputs": describe_inputs(inputs),
     }
-    result = Result(summary, model, fields, assessment)
+    fields = replace(
+        fields, points={**fields.points, **found.point_fields}, cells={**fields.cells, **found.cell_fields}
+    )
+    result = Result(summary, part.model, fields, assessment)
     if out is not None:
         result.write(out)
     return result
+
+
+def _load(part: Part, loading: Loading, worker: Worker) -> tuple[LoadedPart, list[str]]:
+    stresses = list(part.model.read_stress(loading.cases))
+    names = [f"case {case + 1}" for case in loading.cases]
+    with located(part.model.sources[0]):
+        sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
+    warnings = [warning for stress in stresses for warning in stress.warnings]
+    return LoadedPart(part.region, sites, loading.blocks, part.symmetry, worker), warnings
+
+
+def _resolved(job_file: JobFile, part: Part, loading: Loading, methods: Methods) -> dict[str, Any]:
+    """The job with its defaults filled in, which gives the same result if run."""
+    resolved = job_file.job.model_dump(exclude_none=True) | methods.tables
+    resolved["model"] |= {"units": part.units.name, "symmetry": part.symmetry}
+    resolved["load"] = [table.model_dump(exclude_none=True) for table in loading.tables]
+    return resolved

@@ -10,7 +10,7 @@ from weaklink._version import __version__
 from weaklink_core.assessment import Assessment, DomainName, Population
 from weaklink_core.hazard.hot_spots import HotSpot
 from weaklink_core.hazard.part import hazard_of, probability_of
-from weaklink_core.mesh.mesh import UNLABELLED
+from weaklink_core.mesh.mesh import UNLABELLED, Mesh
 
 SUMMARY_FORMAT = 1
 
@@ -56,18 +56,24 @@ def summarise(assessment: Assessment, probabilities: Sequence[float]) -> dict[st
     }
 
 
+def describe_point(mesh: Mesh, point: int) -> dict[str, Any]:
+    node, instances = int(mesh.node_labels[point]), mesh.node_instances
+    return {
+        "position": mesh.points[point].tolist(),
+        "node": None if node == UNLABELLED else node,
+        "instance": mesh.instance_names[instances[point]]
+        if mesh.instance_names and instances is not None
+        else None,
+    }
+
+
 def _hot_spot(population: Population, spot: HotSpot) -> dict[str, Any]:
     mesh = population.region.mesh
-    node = int(mesh.node_labels[spot.point])
     return {
         "share": spot.share,
         "equivalent_stress": spot.equivalent_stress,
-        "position": mesh.points[spot.point].tolist(),
-        "node": None if node == UNLABELLED else node,
+        **describe_point(mesh, spot.point),
         "element": int(mesh.element_labels[spot.element]),
-        "instance": mesh.instance_names[mesh.element_instances[spot.element]]
-        if mesh.instance_names
-        else None,
     }
 
 

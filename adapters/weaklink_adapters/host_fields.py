@@ -18,6 +18,10 @@ _NAMES = {
     "equivalent_stress": ("S_EQ", "equivalent stress (MPa)"),
     "safety_factor": ("SAFETY", "safety factor"),
     "findley_damage": ("FINDLEY", "Findley damage (MPa)"),
+    "stress_gradient": ("GRADIENT", "relative stress gradient (1/mm)"),
+    "damage_sum": ("DAMAGE", "damage sum"),
+    "life": ("LIFE", "cycles to the allowed damage sum"),
+    "log10_life": ("LOG_LIFE", "log10 of the cycles to the allowed damage sum"),
 }
 
 _SMALLEST, _LARGEST = 1e-37, 1e37

@@ -1,16 +1,11 @@
-"""Results for the terminal. Users' text goes in as text, never as markup."""
+"""Results for the terminal."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
+from weaklink.cli.design_display import show_design
+from weaklink.cli.terminal import Content, coordinates_of, node_name, number, print_table
 from weaklink.result import to_json
-
-Content = Mapping[str, Any]
 
 _HOT_SPOTS_SHOWN = 5
 
@@ -29,29 +24,13 @@ def note(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def number(value: float | None, unit: str = "") -> str:
-    if value is None:
-        return "-"
-    return f"{value:,.0f} {unit}".strip() if 1e4 <= abs(value) < 1e9 else f"{value:.4g} {unit}".strip()
-
-
-def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
-    table = Table(box=None, show_header=bool(header), pad_edge=False, padding=(0, 2, 0, 0))
-    for title in header:
-        table.add_column(Text(title), overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(str(cell), overflow="fold") for cell in row))
-    if table.row_count:
-        console = Console(highlight=False, width=None if sys.stdout.isatty() else 160)
-        with console.capture() as captured:
-            console.print(table)
-        print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
-
-
 def show_summary(summary: Content) -> None:
     strength = summary["job"]["strength"]
     rows = [
-        ("Failure probability", number(summary["failure_probability"])),
+        (
+            "Failure probability" + (", unlimited life" if "design" in summary else ""),
+            number(summary["failure_probability"]),
+        ),
         ("Load factor for P = 0.5", number(summary["median_load_factor"])),
         *(
             (f"Load factor for P = {each['probability']:g}", number(each["load_factor"]))
@@ -73,13 +52,15 @@ def show_summary(summary: Content) -> None:
                 rank,
                 f"{spot['share']:.1%}",
                 number(spot["equivalent_stress"], "MPa"),
-                f"{spot['instance']}.{spot['node']}" if spot["instance"] else spot["node"] or "-",
-                _point(spot["position"]),
+                node_name(spot),
+                coordinates_of(spot["position"]),
             )
             for rank, spot in enumerate(summary["hot_spots"][:_HOT_SPOTS_SHOWN], 1)
         ),
         ("Hot spot", "Share", "Stress", "Node", "Position (mm)"),
     )
+    if "design" in summary:
+        show_design(summary["design"])
 
 
 def show_info(info: Content) -> None:
@@ -90,7 +71,7 @@ def show_info(info: Content) -> None:
         ("Elements", f"{info['elements']:,}: {_counts(info['element_types'])}" if info["elements"] else "0"),
         ("Not assessable", _counts(info["refused"])),
         ("Left out", _counts(info["left_out"])),
-        ("Bounds", " to ".join(map(_point, info["bounds"] or ()))),
+        ("Bounds", " to ".join(map(coordinates_of, info["bounds"] or ()))),
         ("Volume", "" if info["volume"] is None else f"{info['volume']:.6g}"),
         ("Sectors", info["sectors"] if info["sectors"] > 1 else ""),
     ]
@@ -104,8 +85,3 @@ def show_info(info: Content) -> None:
 
 def _counts(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in counts.items())
-
-
-def _point(coordinates: Sequence[float]) -> str:
-    noise = 1e-9 * max(map(abs, coordinates))
-    return f"({', '.join(f'{each if abs(each) > noise else 0:.5g}' for each in coordinates)})"

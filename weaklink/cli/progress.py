@@ -1,7 +1,7 @@
 """A progress bar on standard error, for work that lasts."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,7 +9,7 @@ from numba.core import event
 from rich.console import Console
 from rich.progress import Progress
 
-from weaklink_core.work import Answer, Chunk, Worker
+from weaklink_core.work import Chunk, Worker
 
 _QUIET_SECONDS = 0.5
 _SECONDS_BETWEEN_LINES = 10.0
@@ -19,20 +19,18 @@ class _ShowingWorker(Worker):
     def __init__(self, bar: Progress) -> None:
         self._bar = bar
 
-    def map(
-        self, title: str, function: Callable[[Chunk], Answer], chunks: Iterable[Chunk], count: int
-    ) -> Iterator[Answer]:
+    def counting(self, title: str, items: Iterable[Chunk], count: int) -> Iterator[Chunk]:
         task = self._bar.add_task(title, total=count, visible=False)
         started = logged = time.monotonic()
         try:
-            for done, answer in enumerate(super().map(title, function, chunks, count), 1):
+            for done, item in enumerate(items, 1):
                 now = time.monotonic()
                 self._bar.update(task, completed=done, visible=now - started > _QUIET_SECONDS)
                 # A log or a solver's console cannot redraw a bar.
                 if self._bar.disable and done < count and now - logged > _SECONDS_BETWEEN_LINES:
                     self._bar.console.print(f"{title}: {done / count:.0%}")
                     logged = now
-                yield answer
+                yield item
         finally:
             self._bar.remove_task(task)
 

@@ -8,18 +8,15 @@ from pathlib import Path
 from weaklink.cli.display import note, show, show_summary
 from weaklink.cli.progress import progress_on_screen
 from weaklink.job.loads import build_loading
-from weaklink.job.methods import build_criterion, build_strength
-from weaklink.job.part import _cut, _symmetry
+from weaklink.job.methods import build_methods
+from weaklink.job.part import part_of
 from weaklink.job.reader import JobFile, read_job
 from weaklink.running import run_with
 from weaklink_adapters.calculix import solver, writer
 from weaklink_adapters.calculix.deck import solved_deck
 from weaklink_adapters.files import require_file, require_writable_folder
 from weaklink_core.errors import InputError, located
-from weaklink_core.mesh.geometry import with_section
-from weaklink_core.mesh.region import select_region
 from weaklink_core.model import Model
-from weaklink_core.units import parse_units
 
 
 def solve_and_assess(job: Path, folder: Path, ccx: str, in_cgx: bool, as_json: bool) -> None:
@@ -67,23 +64,14 @@ def _deck_of(job_file: JobFile) -> Path:
 
 def _check_job(job_file: JobFile, model: Model) -> None:
     """Raise now whatever the assessment would raise that needs no result."""
-    job, table = job_file.job, job_file.job.model
+    job = job_file.job
+    build_methods(job_file)
     with located(job_file.name):
-        build_criterion(job.criterion, build_strength(job.strength))
         named = [case for each in (*job.load, job.preload) if each for case in each.cases or ()]
         build_loading(job, max(named, default=1))
-        if not table.units:
-            raise InputError(
-                'a deck does not say its units. Set `units` in [model]: "mm-MPa", "m-Pa" or the like.'
-            )
-        units = parse_units(table.units)
-        _symmetry(table, model)
-        # Shells become solids in the solve, with other faces.
-        if all(block.kind != "shell" for block in model.mesh.blocks):
-            model = replace(model, mesh=with_section(model.mesh, table.kind, table.thickness)).converted(
-                units
-            )
-            select_region(model.mesh, table.region, [_cut(name, model, units) for name in table.not_surface])
+    # Shells become solids in the solve, with other faces.
+    if not job.model.units or all(block.kind != "shell" for block in model.mesh.blocks):
+        part_of(job_file, model)
 
 
 def _open_viewer(program: str, folder: Path) -> None:

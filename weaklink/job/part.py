@@ -29,8 +29,7 @@ class Part:
 
 def read_part(source: JobFile) -> Part:
     table = source.job.model
-    with located(f"{source.name}: [model]"):
-        stated = parse_units(table.units) if table.units else None
+    _stated_units(source)
     path = source.resolve(table.file)
     options = ReadOptions(
         stress=tuple(map(source.resolve, table.stress)),
@@ -39,10 +38,15 @@ def read_part(source: JobFile) -> Part:
         stress_array=tuple(table.stress_array) if table.stress_array else None,
     )
     model = read_model(path, options)
-    with located(path):
-        if not model.cases:
-            raise InputError(f"no stress to assess. {model.no_stress_remedy}")
-        units = stated or model.units
+    if not model.cases:
+        raise InputError(f"{path}: no stress to assess. {model.no_stress_remedy}")
+    return part_of(source, model)
+
+
+def part_of(source: JobFile, model: Model) -> Part:
+    """For a model as its reader gives it."""
+    table, units = source.job.model, _stated_units(source) or model.units
+    with located(model.sources[0]):
         if units is None:
             raise InputError(
                 f'the file does not say its units. Set `units` in [model] of {source.name}: "mm-MPa", "m-Pa", '
@@ -53,6 +57,11 @@ def read_part(source: JobFile) -> Part:
         region = select_region(model.mesh, table.region, cuts)
         symmetry = _symmetry(table, model)
     return Part(model, units, symmetry, region, list(model.warnings))
+
+
+def _stated_units(source: JobFile) -> Units | None:
+    with located(f"{source.name}: [model]"):
+        return parse_units(source.job.model.units) if source.job.model.units else None
 
 
 def _cut(name: str, model: Model, units: Units) -> str | Plane:

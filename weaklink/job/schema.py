@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
+from weaklink.job.design_schema import DesignTable, MaterialTable
 from weaklink.job.values import (
     AnyNumberOf,
     Choice,
@@ -61,7 +62,7 @@ class StrengthTable(Table):
 
     model_config = ConfigDict(extra="allow")
 
-    model: Choice[str]
+    model: Choice[str] | None = None
     domain: Choice[Literal["surface", "volume"]] | None = None
 
 
@@ -75,5 +76,7 @@ class Job(Table):
     load: OneOrMore[LoadTable]
     preload: PreloadTable | None = None
     criterion: CriterionTable = CriterionTable()
-    strength: StrengthTable
+    strength: StrengthTable | None = None
+    material: MaterialTable | None = None
+    design: DesignTable | None = None
     output: OutputTable = OutputTable()

@@ -102,6 +102,8 @@ def _load_table(info: Mapping[str, Any]) -> Iterator[_Key | str]:
 
 
 def _method_tables(model: Model) -> Iterator[_Key | str]:
+    yield "\n# Without fatigue tests, a [material] can replace [criterion] and [strength]:"
+    yield '# [material]  with family ("gjs", "qt_steel", "structural_steel"), yield_strength and tensile_strength'
     yield "\n[criterion]"
     yield _Key("name", "findley")
     yield _Key("k", 0.3, "sensitivity to normal stress; or give tension_limit and torsion_limit", False, True)

@@ -1,0 +1,1 @@
+"""The design chain as part of a run."""

@@ -1,0 +1,103 @@
+"""Run the design chain over a part."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from weaklink.job.design_schema import DesignTable
+from weaklink_core.arrays import Floats, Ints
+from weaklink_core.contours import GREATEST_SAFETY_FACTOR
+from weaklink_core.design.chain import BlockResult, LoadedPart, Usage, assess_block, usage_at, with_size
+from weaklink_core.design.component import ALLOWED_DAMAGE, Component
+from weaklink_core.design.factors import critical_distance
+from weaklink_core.design.gradient import Gradients, relative_gradients
+from weaklink_core.errors import InputError
+
+LONGEST_LIFE = 1e20
+"""Stands for 'unlimited' in a contour."""
+
+_CONSTANT_MEAN = 0.01
+"""Mean stresses count as one if they differ by less than this share of the greatest amplitude."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The chain's results. Arrays have a row for each of `sites`."""
+
+    table: DesignTable
+    part: LoadedPart
+    component: Component
+    effective_area: float
+    sites: Ints
+    gradient: Floats
+    from_mesh: Gradients | None
+    usage: Usage
+    critical: int
+    blocks: list[BlockResult]
+    """At the critical point."""
+
+    @property
+    def total_cycles(self) -> float:
+        return sum(block.cycles or 0 for block in self.part.blocks)
+
+    @property
+    def has_constant_mean(self) -> bool:
+        means = [block.cycle.mean[0] for block in self.blocks]
+        return bool(np.ptp(means) <= _CONSTANT_MEAN * max(block.cycle.amplitude[0] for block in self.blocks))
+
+    @property
+    def allowed_damage(self) -> float:
+        constant, varying = ALLOWED_DAMAGE[self.component.manufacture]
+        return self.table.allowed_damage or (constant if self.has_constant_mean else varying)
+
+    def point_fields(self) -> dict[str, Floats]:
+        """Where elements disagree at a node, the worst speaks for it."""
+
+        def worst(values: Floats, pick: np.ufunc, elsewhere: float) -> Floats:
+            field = np.full(len(self.part.region.mesh.points), elsewhere)
+            pick.at(field, self.part.sites.points[self.sites], values)
+            return field
+
+        fields = {
+            "safety_factor": worst(self.usage.safety_factor, np.minimum, GREATEST_SAFETY_FACTOR),
+            "stress_gradient": worst(self.gradient, np.maximum, 0.0),
+        }
+        if self.total_cycles:
+            damage = worst(self.usage.damage_sum, np.maximum, 0.0)
+            allowed_cycles = self.total_cycles * self.allowed_damage
+            life = allowed_cycles / np.maximum(damage, allowed_cycles / LONGEST_LIFE)
+            fields |= {"damage_sum": damage, "life": life, "log10_life": np.log10(life)}
+        return fields
+
+
+def run_design(table: DesignTable, component: Component, part: LoadedPart) -> Design:
+    if not len(part.region.surface):
+        raise InputError("the design chain needs a free surface, and none is left. Check `not_surface`.")
+    if table.size_factor:
+        component = replace(component, size_factor=table.size_factor)
+    component, area = with_size(component, part, table.effective_area, keep_factor=bool(table.size_factor))
+    on_surface = np.flatnonzero(part.sites.within(part.region.surface))
+    sites = part.sites.assessed if component.is_internal else on_surface
+    if table.stress_gradient is None:
+        depth = critical_distance(component.material, component.size_factor)
+        from_mesh = relative_gradients(part.region, part.sites, part.blocks, depth, part.worker)
+        nearest = _nearest_on_surface(part, sites, on_surface)
+        from_mesh = Gradients(*(each[nearest] for each in vars(from_mesh).values()))
+        gradient = from_mesh.values
+    else:
+        from_mesh, gradient = None, np.full(len(sites), table.stress_gradient)
+    usage = usage_at(component, part, sites, gradient)
+    critical = usage.critical
+    tensors = part.sites.tensors[sites[[critical]]]
+    blocks = [assess_block(component, block.history(tensors), gradient[[critical]]) for block in part.blocks]
+    return Design(table, part, component, area, sites, gradient, from_mesh, usage, critical, blocks)
+
+
+def _nearest_on_surface(part: LoadedPart, sites: Ints, on_surface: Ints) -> Ints:
+    from scipy.spatial import cKDTree
+
+    nearest, below = sites.copy(), ~np.isin(sites, on_surface)
+    if below.any():
+        positions = part.region.mesh.points[part.sites.points]
+        nearest[below] = on_surface[cKDTree(positions[on_surface]).query(positions[sites[below]])[1]]
+    return nearest

@@ -1,0 +1,52 @@
+"""The keys of [material] and [design]."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from weaklink.job.values import AnyNumberOf, Choice, Count, Number, Positive, Table
+
+Reduction = Annotated[Number, Field(ge=0.1, le=2)]
+
+
+class MaterialTable(Table):
+    grade: str | None = None
+    family: Choice[Literal["gjs", "qt_steel", "structural_steel"]] | None = None
+    yield_strength: Positive | None = None
+    tensile_strength: Positive | None = None
+    compressive_strength: Number | None = None
+    normative: bool | None = None
+    hardness: Annotated[Number, Field(ge=50, le=1000)] | None = None
+    fatigue_limit: Positive | None = None
+    pulsating_limit: Positive | None = None
+    reference_area: Positive | None = None
+    threshold: Positive | None = None
+    finish: Choice[Literal["machined", "shot_peened", "as_cast"]] = "machined"
+    scatter: Positive | None = None
+    scatter_upper: Positive | None = None
+    scatter_lower: Positive | None = None
+    test_count: Annotated[Count, Field(ge=3)] | None = None
+    confidence: Annotated[Number, Field(ge=0.5, lt=1)] = 0.9
+    distribution: Choice[Literal["lognormal", "normal", "weibull"]] = "lognormal"
+    weibull_threshold: Annotated[Number, Field(ge=0)] | None = None
+
+
+class DesignTable(Table):
+    failure_probability: Annotated[Number, Field(gt=0, le=0.5)] = 1e-3
+    roughness: Positive | None = None
+    roughness_model: Choice[Literal["tgl", "dnv", "sperle", "murakami"]] | None = None
+    roughness_factor: Reduction | None = None
+    grain: Choice[Literal["parallel", "perpendicular"]] | None = None
+    forging: Choice[Literal["open_die", "continuous_grain_flow", "average"]] | None = None
+    anisotropy_factor: Reduction | None = None
+    technology_factor: Reduction = 1.0
+    nucleation: Choice[Literal["surface", "internal"]] = "surface"
+    life_factor: Reduction | None = None
+    effective_area: Positive | None = None
+    size_factor: Reduction | None = None
+    stress_gradient: Annotated[Number, Field(ge=0, le=1e4)] | None = None
+    manufacture: Choice[Literal["wrought", "cast", "welded", "machined"]] | None = None
+    allowed_damage: Positive | None = None
+    slope: Annotated[Number, Field(ge=2, le=100)] | None = None
+    knee_cycles: Annotated[Number, Field(ge=1e3, le=1e12)] | None = None
+    mean_stresses: AnyNumberOf[Number] = Field(default_factory=list)

@@ -1,0 +1,148 @@
+"""[material] and [design] to a Component, as yet without its size factor."""
+
+from dataclasses import replace
+
+from weaklink.job.design_schema import DesignTable, MaterialTable
+from weaklink.job.schema import Job
+from weaklink_core.design import factors
+from weaklink_core.design import material as defaults
+from weaklink_core.design.component import Component
+from weaklink_core.design.material import GRADES, NORMATIVE_MARGIN, Family, Material
+from weaklink_core.design.scatter import TABULATED_SAMPLE_SIZE, Scatter, population_mean
+from weaklink_core.errors import InputError, located, suggest
+
+
+def build_component(job: Job) -> Component | None:
+    """None for a job without [material]."""
+    if job.material is None:
+        if job.design:
+            raise InputError("[design] needs a [material]. Add it.")
+        return None
+    design = job.design or DesignTable()
+    with located("[material]"):
+        material = _material(_with_grade(job.material), design)
+    cycles = [table.cycles for table in job.load]
+    if any(cycles) and not all(cycles):
+        raise InputError(
+            "[[load]]: give `cycles` in every block for a damage sum, or in none for unlimited life."
+        )
+    with located("[design]"):
+        is_internal = design.nucleation == "internal"
+        return Component(
+            material,
+            design.failure_probability,
+            roughness_factor=_roughness_factor(material, design),
+            anisotropy_factor=_anisotropy_factor(material, design),
+            technology_factor=design.technology_factor,
+            life_factor=design.life_factor or (_life_factor(cycles) if is_internal else 1.0),
+            is_internal=is_internal,
+            manufacture=design.manufacture or ("cast" if material.is_iron else "wrought"),
+            slope=design.slope,
+            knee_cycles=design.knee_cycles,
+        )
+
+
+def _with_grade(table: MaterialTable) -> MaterialTable:
+    if table.grade is None:
+        return table
+    wanted = table.grade.replace(" ", "").upper().removeprefix("EN-")
+    grade = next((values for name, values in GRADES.items() if name.upper() == wanted), None)
+    if grade is None:
+        raise InputError(f"unknown grade '{table.grade}'. {suggest(wanted, GRADES)} Or give the strengths.")
+    given = table.model_dump(exclude_none=True)
+    if grade.get("normative") and table.normative is None and any(key.endswith("_strength") for key in given):
+        raise InputError("with a grade and strengths of your own, say whether all of them are `normative`.")
+    return MaterialTable(**(grade | given))
+
+
+def _material(table: MaterialTable, design: DesignTable) -> Material:
+    if not (table.family and table.yield_strength and table.tensile_strength):
+        missing = [key for key in ("family", "yield_strength", "tensile_strength") if not getattr(table, key)]
+        raise InputError(f"`{missing[0]}` is missing. Add it.")
+    family, margin = table.family, NORMATIVE_MARGIN if table.normative else 1.0
+    yield_strength, tensile_strength = margin * table.yield_strength, margin * table.tensile_strength
+    if not 100 <= tensile_strength <= 4000:
+        raise InputError(
+            f"tensile_strength = {table.tensile_strength:g} lies outside 100 to 4000. Give it in MPa."
+        )
+    limit = table.fatigue_limit or defaults.default_fatigue_limit(family, yield_strength, tensile_strength)
+    slope = defaults.default_haigh_slope(family, tensile_strength)
+    if table.pulsating_limit:
+        slope = 1 - limit / table.pulsating_limit
+    scatter = _scatter(table, family, design, limit)
+    if table.test_count and table.fatigue_limit:
+        limit = population_mean(limit, scatter.sample * limit, table.test_count, table.confidence)
+    return Material(
+        family,
+        yield_strength,
+        tensile_strength,
+        margin * abs(table.compressive_strength) if table.compressive_strength else None,
+        limit,
+        slope,
+        table.reference_area or defaults.default_reference_area(family),
+        table.threshold or defaults.default_threshold(tensile_strength),
+        scatter,
+        table.hardness,
+    )
+
+
+def _scatter(table: MaterialTable, family: Family, design: DesignTable, limit: float) -> Scatter:
+    if table.scatter:
+        scatter = Scatter.of_sample(
+            table.scatter, table.test_count or TABULATED_SAMPLE_SIZE, table.confidence
+        )
+    elif table.confidence != MaterialTable().confidence and not table.test_count:
+        raise InputError("`confidence` acts on tested values: give `scatter` or `test_count` too.")
+    else:
+        across = design.grain == "perpendicular" or design.forging is not None
+        internal = design.nucleation == "internal"
+        scatter = defaults.default_scatter(family, table.finish, internal=internal, across_grain=across)
+    if table.test_count and not (table.scatter or table.fatigue_limit):
+        raise InputError(
+            "`test_count` goes with a tested `fatigue_limit` or `scatter`. Give one, or remove it."
+        )
+    threshold = table.weibull_threshold or 0.0
+    if threshold and not (table.distribution == "weibull" and threshold <= 0.9 * limit):
+        raise InputError(
+            '`weibull_threshold` needs distribution = "weibull", and at most 0.9 of the fatigue limit.'
+        )
+    return replace(
+        scatter,
+        upper=table.scatter_upper or scatter.upper,
+        lower=table.scatter_lower or scatter.lower,
+        law=table.distribution,
+        threshold_ratio=threshold / limit,
+    )
+
+
+def _roughness_factor(material: Material, design: DesignTable) -> float:
+    if design.nucleation == "internal":
+        return 1.0
+    if design.roughness_factor is not None:
+        return design.roughness_factor
+    if design.roughness is None:
+        if design.roughness_model:
+            raise InputError("`roughness_model` needs `roughness`, the profile height Rz in micrometres.")
+        return 1.0
+    model = design.roughness_model or ("tgl" if material.is_iron else "dnv")
+    return factors.roughness_factor(material, design.roughness, model)
+
+
+def _anisotropy_factor(material: Material, design: DesignTable) -> float:
+    if material.is_iron and (design.grain or design.forging):
+        raise InputError("`grain` and `forging` are for wrought steel. Remove them.")
+    if design.forging and design.grain == "parallel":
+        raise InputError('`forging` holds for stress across the grain flow, which grain = "parallel" denies.')
+    if design.anisotropy_factor is not None:
+        return design.anisotropy_factor
+    if design.forging:
+        return factors.forging_factor(material, design.forging)
+    return factors.ACROSS_GRAIN if design.grain == "perpendicular" else 1.0
+
+
+def _life_factor(cycles: list[float | None]) -> float:
+    if not all(cycles):
+        raise InputError(
+            "internal nucleation has no unlimited life. Give `cycles` in [[load]], or `life_factor`."
+        )
+    return factors.life_factor(sum(each or 0 for each in cycles))
