@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from weaklink_core.design.material import Material
 from weaklink_core.errors import InputError
+from weaklink_core.strength.gpd import murakami_constant
 
 LIFE_RANGE = (1e6, 1e10)
 """Cycles for which eq. 2.97 holds."""
@@ -14,11 +15,6 @@ FORGINGS = {"open_die": 2069.0, "continuous_grain_flow": 2313.0, "average": 2195
 
 ACROSS_GRAIN = 0.8
 """The anisotropy factor of Table 3."""
-
-
-def murakami_constant(hardness: float, ratio: float = -1.0) -> float:
-    """q in: fatigue limit = q / (root of a surface defect's area in micrometres)^(1/6) (eq. 2.52 and 2.53)."""
-    return 1.43 * (hardness + 120) * math.pow((1 - ratio) / 2, 0.226 + hardness * 1e-4)
 
 
 def _tgl(material: Material, roughness: float) -> float:

@@ -1,5 +1,6 @@
 """Strength models, by their names in a job. A model's fields are its job keys."""
 
+from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.lognormal import LogNormal
 from weaklink_core.strength.protocol import Strength
 from weaklink_core.strength.weibull import Weibull
@@ -7,4 +8,5 @@ from weaklink_core.strength.weibull import Weibull
 STRENGTH_MODELS: dict[str, type[Strength]] = {
     "weibull": Weibull,
     "lognormal": LogNormal,
+    "gpd": Inclusions,
 }

@@ -7,7 +7,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
-from weaklink_core.strength.protocol import log_positive, require_positive
+from weaklink_core.strength.protocol import Parameter, log_positive, require_positive
 
 _FAR_TAIL = -8.0
 """Below this normal quantile, -ln(1 - Phi) equals Phi in double precision."""
@@ -29,20 +29,23 @@ class LogNormal:
                 "of ln(strength): write 0.065 for 6.5 %."
             )
 
+    @staticmethod
+    def log_densities(
+        stress: Floats, median: Parameter, scatter: Parameter, reference_size: Parameter
+    ) -> Floats:
+        from scipy.special import log_ndtr
+
+        quantile = log_positive(stress / median) / scatter
+        far = quantile < _FAR_TAIL
+        tail = log_ndtr(np.where(far, quantile, -quantile))
+        return np.asarray(np.where(far, tail, np.log(-tail)) - np.log(reference_size), dtype=float)
+
     def log_density(self, stress: Floats) -> Floats:
-        return self._log_hazard(stress / self.median) - math.log(self.reference_size)
+        return self.log_densities(stress, self.median, self.scatter, self.reference_size)
 
     def log_weight(self, stress: Floats, peak: float) -> Floats:
-        return self._log_hazard(stress / peak) - math.log(math.log(2))
+        return self.log_densities(stress, peak, self.scatter, math.log(2))
 
     @property
     def is_power_law(self) -> bool:
         return False
-
-    def _log_hazard(self, ratio: Floats) -> Floats:
-        from scipy.special import log_ndtr
-
-        quantile = log_positive(ratio) / self.scatter
-        far = quantile < _FAR_TAIL
-        tail = log_ndtr(np.where(far, quantile, -quantile))
-        return np.asarray(np.where(far, tail, np.log(-tail)), dtype=float)

@@ -1,6 +1,7 @@
 """What a strength model is."""
 
 import math
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -8,9 +9,15 @@ import numpy as np
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 
+Parameter = float | Floats
+
 
 class Strength(Protocol):
     """Hazard per unit area or volume, rising with equivalent stress. Logarithms keep both tails exact."""
+
+    @property
+    def log_densities(self) -> Callable[..., Floats]:
+        """A static `log_density(stress, **fields)`, whose fields may be arrays that broadcast with the stress."""
 
     def log_density(self, stress: Floats) -> Floats:
         """ln of the hazard per mm^2 or mm^3; minus infinity where there is none."""
