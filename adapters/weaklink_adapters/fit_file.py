@@ -1,0 +1,194 @@
+"""The saved fit: versioned JSON that holds the parameters, their uncertainty, the tests and the specimens."""
+
+import json
+import math
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from weaklink_adapters.text.decoding import read_text
+from weaklink_core.errors import InputError, located, suggest
+from weaklink_core.fitting.fit import Fit, Goodness
+from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.uncertainty import QuantileGrid
+from weaklink_core.hazard.distribution import StressDistribution
+from weaklink_core.strength import STRENGTH_MODELS
+
+FIT_FORMAT = 1
+LARGEST_FIT = 64 * 2**20
+
+_REMEDY = "Make the file again with `weaklink fit`."
+
+Positive = Annotated[float, Field(gt=0)]
+Positives = Annotated[list[Positive], Field(min_length=1)]
+
+
+class _Stored(BaseModel):
+    """Unknown keys pass, so that later releases may add some within one format."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class _Specimen(_Stored):
+    name: str
+    description: str
+    size: Positive
+    sizes: Positives
+    stress: Positives
+
+
+class _Test(_Stored):
+    specimen: str
+    stress: Positive
+    cycles: Positive | None
+    runout: bool
+
+
+class _Grid(_Stored):
+    method: Literal["quantile_grid"]
+    names: tuple[str, str]
+    first: Positives
+    second: list[Positives]
+
+
+class _Fit(_Stored):
+    model: str
+    domain: Literal["surface", "volume"]
+    parameters: dict[str, float]
+    intervals: dict[str, tuple[float | None, float | None]]
+    confidence: Annotated[float, Field(gt=0, lt=1)]
+    fatigue_limit: Positive | None
+    criterion: dict[str, str | float] | None
+    goodness: Goodness
+    warnings: tuple[str, ...]
+    tests: list[_Test]
+    specimens: list[_Specimen]
+    uncertainty: _Grid | None
+
+
+def fit_json(fit: Fit) -> dict[str, Any]:
+    series, grid = fit.series, fit.uncertainty
+    tests = zip(series.specimen, series.stress.tolist(), series.cycles.tolist(), series.runout, strict=True)
+    return {
+        "format": FIT_FORMAT,
+        "model": fit.model,
+        "domain": fit.domain,
+        "parameters": dict(fit.parameters),
+        "intervals": {name: list(ends) for name, ends in fit.intervals.items()},
+        "confidence": fit.confidence,
+        "fatigue_limit": fit.fatigue_limit,
+        "criterion": fit.criterion,
+        "goodness": asdict(fit.goodness),
+        "warnings": list(fit.warnings),
+        "tests": [
+            {
+                "specimen": series.specimens[specimen].name,
+                "stress": stress,
+                "cycles": None if math.isnan(cycles) else cycles,
+                "runout": bool(runout),
+            }
+            for specimen, stress, cycles, runout in tests
+        ],
+        "specimens": [
+            {
+                "name": each.name,
+                "description": each.description,
+                "size": each.size,
+                "sizes": each.distribution.sizes.tolist(),
+                "stress": each.distribution.stress.tolist(),
+            }
+            for each in series.specimens
+        ],
+        "uncertainty": grid
+        and {
+            "method": "quantile_grid",
+            "names": list(grid.names),
+            "first": grid.first.tolist(),
+            "second": grid.second.tolist(),
+        },
+    }
+
+
+def fit_text(fit: Fit) -> str:
+    """A line for each key, so that the results head the file and the long tables follow."""
+    lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in fit_json(fit).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_fit(path: Path) -> Fit:
+    text = read_text(path, LARGEST_FIT)
+    with located(path):
+        stored = _parse(text)
+        grid = stored.uncertainty and _grid(stored.uncertainty)
+        _check_parameters(stored, grid)
+        plain = {key: value for key, value in stored if key not in ("tests", "specimens", "uncertainty")}
+        return Fit(**plain, series=_series(stored), uncertainty=grid)
+
+
+def _parse(text: str) -> _Fit:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is no saved fit, or a damaged one ({error}). {_REMEDY}") from None
+    if not isinstance(content, dict) or not {"format", "parameters"} <= content.keys():
+        raise InputError("this is no saved fit. Name the .fit.json file that `weaklink fit` writes.")
+    if isinstance(content["format"], int) and content["format"] > FIT_FORMAT:
+        raise InputError(f"fit format {content['format']} needs a newer weaklink. Upgrade it.")
+    if content["format"] != FIT_FORMAT:
+        raise InputError(f"`format` should be {FIT_FORMAT}. {_REMEDY}")
+    try:
+        return _Fit.model_validate(content)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"`{'.'.join(map(str, fault['loc']))}`: {fault['msg']}. {_REMEDY}") from None
+
+
+def _grid(stored: _Grid) -> QuantileGrid:
+    widths = {len(row) for row in stored.second}
+    if len(stored.first) != len(stored.second) or len(widths) > 1 or min(len(stored.first), *widths) < 2:
+        raise InputError(f"the table in `uncertainty` is incomplete. {_REMEDY}")
+    return QuantileGrid(stored.names, np.array(stored.first), np.array(stored.second))
+
+
+def _check_parameters(stored: _Fit, grid: QuantileGrid | None) -> None:
+    if stored.model not in STRENGTH_MODELS:
+        raise InputError(f"unknown model '{stored.model}'. {suggest(stored.model, STRENGTH_MODELS)}")
+    model: Any = STRENGTH_MODELS[stored.model]
+    parameters, names = stored.parameters, [field.name for field in fields(model)]
+    if parameters.keys() != set(names) or not stored.intervals.keys() <= set(names):
+        raise InputError(f"the parameters should be {', '.join(names)}. {_REMEDY}")
+    model(**parameters)
+    for name, (low, high) in stored.intervals.items():
+        if (
+            not (-math.inf if low is None else low)
+            <= parameters[name]
+            <= (math.inf if high is None else high)
+        ):
+            raise InputError(f"{name} lies outside its own interval. {_REMEDY}")
+    if grid:
+        if set(grid.names) != stored.intervals.keys():
+            raise InputError(f"`uncertainty` and `intervals` name different parameters. {_REMEDY}")
+        with located("`uncertainty`"):
+            for end in (np.min, np.max):
+                model(**parameters | {grid.names[0]: end(grid.first), grid.names[1]: end(grid.second)})
+
+
+def _series(stored: _Fit) -> Series:
+    numbers = {each.name: number for number, each in enumerate(stored.specimens)}
+    if any(test.specimen not in numbers for test in stored.tests):
+        raise InputError(f"a test names a specimen that the file lacks. {_REMEDY}")
+    if any(len(each.sizes) != len(each.stress) for each in stored.specimens):
+        raise InputError(f"a specimen's stress distribution is incomplete. {_REMEDY}")
+    return Series(
+        tuple(
+            Specimen(s.name, s.description, s.size, StressDistribution(np.array(s.sizes), np.array(s.stress)))
+            for s in stored.specimens
+        ),
+        np.array([numbers[test.specimen] for test in stored.tests], np.int64),
+        np.array([test.stress for test in stored.tests], float),
+        np.array([test.runout for test in stored.tests], bool),
+        np.array([test.cycles or np.nan for test in stored.tests], float),
+    )

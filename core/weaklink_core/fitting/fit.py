@@ -1,0 +1,51 @@
+"""A strength model fitted to tests, with its uncertainty."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.uncertainty import QuantileGrid
+
+Interval = tuple[float | None, float | None]
+"""None stands for an end that the tests leave open."""
+
+
+@dataclass(frozen=True)
+class Goodness:
+    log_likelihood: float
+    deviance: float
+    degrees_of_freedom: int
+    p_value: float | None
+    """How often the model's own tests would deviate as much. None where the levels are too few to tell."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    model: str
+    domain: Literal["surface", "volume"]
+    parameters: dict[str, float]
+    """The strength model's fields, fitted or given."""
+    intervals: dict[str, Interval]
+    """By profile likelihood, for the fitted parameters."""
+    confidence: float
+    fatigue_limit: float | None
+    """The median nominal amplitude of the specimens, or of the first kind of several."""
+    criterion: dict[str, Any] | None
+    """As a job's table, where the parameters depend on it."""
+    warnings: tuple[str, ...]
+    goodness: Goodness
+    series: Series
+    uncertainty: QuantileGrid | None
+    """None if an interval is open."""
+
+    def sample(self, count: int, seed: int) -> dict[str, Floats]:
+        """Joint draws of the fitted parameters, from their likelihood under Jeffreys' measure."""
+        if self.uncertainty is None:
+            names = " and ".join(name for name, ends in self.intervals.items() if None in ends)
+            raise InputError(
+                f"the tests leave {names or 'the parameters'} unbounded at {100 * self.confidence:g} % "
+                "confidence, so no bounds follow from them. Test more specimens, over a wider range of stress."
+            )
+        return self.uncertainty.sample(count, seed)

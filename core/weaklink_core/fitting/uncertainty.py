@@ -1,0 +1,42 @@
+"""The joint uncertainty of two positive parameters, as a table that is quick to draw from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+
+REACH = 4.0
+"""Tables run over even steps of the normal score from -REACH to REACH."""
+
+
+def normal_scores(count: int) -> Floats:
+    return np.linspace(-REACH, REACH, count)
+
+
+@dataclass(frozen=True, eq=False)
+class QuantileGrid:
+    """Quantiles of the first parameter, and for each of them quantiles of the second, given the first."""
+
+    names: tuple[str, str]
+    first: Floats
+    """(rows,)"""
+    second: Floats
+    """(rows, columns)"""
+
+    def sample(self, count: int, seed: int) -> dict[str, Floats]:
+        scores = np.clip(np.random.default_rng(seed).standard_normal((2, count)), -REACH, REACH)
+        steps = np.array(self.second.shape)[:, None] - 1
+        places = (scores + REACH) / (2 * REACH) * steps
+        row, column = cells = np.minimum(places.astype(np.int64), steps - 1)
+        down, across = places - cells
+        first, second = np.log(self.first), np.log(self.second)
+        above, below = (
+            (1 - across) * second[each, column] + across * second[each, column + 1] for each in (row, row + 1)
+        )
+        logs = (1 - down) * first[row] + down * first[row + 1], (1 - down) * above + down * below
+        # Rounding must not carry a value past the end of its valid range.
+        return {
+            name: np.clip(np.exp(values), table.min(), table.max())
+            for name, values, table in zip(self.names, logs, (self.first, self.second), strict=True)
+        }
