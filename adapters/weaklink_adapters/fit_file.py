@@ -34,8 +34,8 @@ class _Stored(BaseModel):
 
 class _Specimen(_Stored):
     name: str
-    description: str
     size: Positive
+    peak: Positive
     sizes: Positives
     stress: Positives
 
@@ -61,6 +61,7 @@ class _Fit(_Stored):
     intervals: dict[str, tuple[float | None, float | None]]
     confidence: Annotated[float, Field(gt=0, lt=1)]
     fatigue_limit: Positive | None
+    median_amplitudes: dict[str, Positive | None]
     criterion: dict[str, str | float] | None
     goodness: Goodness
     warnings: tuple[str, ...]
@@ -80,6 +81,7 @@ def fit_json(fit: Fit) -> dict[str, Any]:
         "intervals": {name: list(ends) for name, ends in fit.intervals.items()},
         "confidence": fit.confidence,
         "fatigue_limit": fit.fatigue_limit,
+        "median_amplitudes": dict(fit.median_amplitudes),
         "criterion": fit.criterion,
         "goodness": asdict(fit.goodness),
         "warnings": list(fit.warnings),
@@ -95,8 +97,8 @@ def fit_json(fit: Fit) -> dict[str, Any]:
         "specimens": [
             {
                 "name": each.name,
-                "description": each.description,
                 "size": each.size,
+                "peak": each.peak,
                 "sizes": each.distribution.sizes.tolist(),
                 "stress": each.distribution.stress.tolist(),
             }
@@ -184,7 +186,7 @@ def _series(stored: _Fit) -> Series:
         raise InputError(f"a specimen's stress distribution is incomplete. {_REMEDY}")
     return Series(
         tuple(
-            Specimen(s.name, s.description, s.size, StressDistribution(np.array(s.sizes), np.array(s.stress)))
+            Specimen(s.name, s.size, s.peak, StressDistribution(np.array(s.sizes), np.array(s.stress)))
             for s in stored.specimens
         ),
         np.array([numbers[test.specimen] for test in stored.tests], np.int64),

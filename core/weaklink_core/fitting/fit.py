@@ -31,7 +31,9 @@ class Fit:
     """By profile likelihood, for the fitted parameters."""
     confidence: float
     fatigue_limit: float | None
-    """The median nominal amplitude of the specimens, or of the first kind of several."""
+    """The specimens' peak equivalent stress at their median amplitude; of several kinds, the least."""
+    median_amplitudes: dict[str, float | None]
+    """The nominal amplitude that breaks half of each kind of specimen."""
     criterion: dict[str, Any] | None
     """As a job's table, where the parameters depend on it."""
     warnings: tuple[str, ...]

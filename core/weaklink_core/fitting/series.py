@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.hazard.distribution import StressDistribution
 
@@ -9,11 +11,12 @@ from weaklink_core.hazard.distribution import StressDistribution
 @dataclass(frozen=True, eq=False)
 class Specimen:
     name: str
-    description: str
     size: float
     """The whole specimen's area or volume."""
+    peak: float
+    """The greatest equivalent stress per unit of nominal amplitude."""
     distribution: StressDistribution
-    """Equivalent stress per unit of nominal amplitude."""
+    """Of the equivalent stress per unit of nominal amplitude."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +30,18 @@ class Series:
     runout: Mask
     cycles: Floats
     """NaN where unknown."""
+
+    def levels(self) -> "Levels":
+        keys, level = np.unique([self.specimen, self.stress], axis=1, return_inverse=True)
+        tested, broken = np.bincount(level.ravel()), np.bincount(level.ravel(), ~self.runout)
+        return Levels(keys[0].astype(np.int64), keys[1], tested, broken.astype(np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Tests counted by specimen and stress, in that order."""
+
+    specimen: Ints
+    stress: Floats
+    tested: Ints
+    broken: Ints

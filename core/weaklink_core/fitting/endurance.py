@@ -1,0 +1,120 @@
+"""Fit a model of the fatigue limit to broken and unbroken specimens, by maximum likelihood."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any, Literal
+
+import numpy as np
+
+from weaklink_core.errors import InputError
+from weaklink_core.fitting.fit import Fit, Goodness, Interval
+from weaklink_core.fitting.goodness import goodness
+from weaklink_core.fitting.likelihood import Likelihood
+from weaklink_core.fitting.posterior import quantile_grid
+from weaklink_core.fitting.profile import Profile
+from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.hazard.part import log_hazard_of, solve_rising
+from weaklink_core.strength import STRENGTH_MODELS
+from weaklink_core.strength.protocol import Strength
+
+_POOR_FIT = 0.05
+
+
+def fit_endurance(
+    model: str,
+    given: Mapping[str, float],
+    series: Series,
+    domain: Literal["surface", "volume"],
+    confidence: float = 0.95,
+) -> Fit:
+    """`given` holds the parameters that are not fitted: `reference_size`, and `q` for inclusions."""
+    profile = profile_of(model, given, series, confidence)
+    strength: Any = STRENGTH_MODELS[model](**given, **profile.fitted)
+    parameters, found = asdict(strength), profile.intervals()
+    intervals = {name: found[name] for name in parameters if name in found}
+    medians = {each.name: median_amplitude(strength, each) for each in series.specimens}
+    peaks = [each.peak * median for each in series.specimens if (median := medians[each.name])]
+    measure = goodness(profile)
+    return Fit(
+        model=model,
+        domain=domain,
+        parameters=parameters,
+        intervals=intervals,
+        confidence=confidence,
+        fatigue_limit=min(peaks, default=None),
+        median_amplitudes=medians,
+        criterion=None,
+        warnings=(*_about_fit(intervals, confidence, measure), *_about_cycles(series)),
+        goodness=measure,
+        series=series,
+        uncertainty=quantile_grid(profile) if profile.is_bounded else None,
+    )
+
+
+def profile_of(model: str, given: Mapping[str, float], series: Series, confidence: float) -> Profile:
+    """Raises InputError, with the cause, for tests that no parameters fit best."""
+    broken, unbroken = series.stress[~series.runout], series.stress[series.runout]
+    if not len(unbroken):
+        raise InputError(
+            "every specimen broke, so nothing shows where the fatigue limit lies. Test at lower stress."
+        )
+    if not len(broken):
+        raise InputError(
+            "no specimen broke, so nothing shows where the fatigue limit lies. Test at higher stress."
+        )
+    if len(series.specimens) == 1 and np.ptp(series.stress) == 0:
+        raise InputError(
+            f"all tests are at one level, {broken[0]:g} MPa, which cannot fix two parameters. Test at other levels."
+        )
+    if len(series.specimens) == 1 and unbroken.max() <= broken.min():
+        raise InputError(
+            f"failures and run-outs do not overlap: no specimen broke below {broken.min():g} MPa, and none ran out "
+            f"above {unbroken.max():g} MPa. The fatigue limit lies about there, but its scatter is unknown. "
+            "Test more specimens at closer levels, until one runs out above the stress at which another broke."
+        )
+    return Profile(Likelihood(model, given, series), confidence)
+
+
+def median_amplitude(strength: Strength, specimen: Specimen) -> float | None:
+    """None if no amplitude breaks half of the specimens."""
+
+    def excess(amplitude: float) -> float:
+        log_hazard = specimen.distribution.log_integral(
+            lambda stress: strength.log_density(amplitude * stress)
+        )
+        return log_hazard - log_hazard_of(0.5)
+
+    return solve_rising(excess, strength.median / specimen.peak)
+
+
+def _about_fit(intervals: Mapping[str, Interval], confidence: float, measure: Goodness) -> Iterator[str]:
+    open_ends = [
+        f"{name} has no {side} bound"
+        for name, ends in intervals.items()
+        for side, end in zip(("lower", "upper"), ends, strict=True)
+        if end is None
+    ]
+    if open_ends:
+        yield (
+            f"The tests do not fix the parameters: at {100 * confidence:g} % confidence, {' and '.join(open_ends)}. "
+            "Do not size a part with this fit. Test more specimens, over a wider range of stress."
+        )
+    if measure.p_value is not None and measure.p_value < _POOR_FIT:
+        yield (
+            f"The model describes the tests poorly (p = {measure.p_value:.2g}), and the intervals do not allow for "
+            "that. Look at the plot, and try another model or domain."
+        )
+
+
+def _about_cycles(series: Series) -> Iterator[str]:
+    known = ~np.isnan(series.cycles)
+    stopped, longest = (
+        series.cycles[known & series.runout],
+        series.cycles[known & ~series.runout].max(initial=0),
+    )
+    if early := int((stopped < longest).sum()):
+        yield (
+            f"{early} of the run-outs stopped before {longest:.4g} cycles, at which another specimen broke. They "
+            "count as unbroken, which may overstate the strength. Choose one limit of cycles, and mark as run-outs "
+            "the tests that reached it."
+        )

@@ -1,0 +1,124 @@
+"""The greatest likelihood, and the intervals of the profile likelihood round it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import chdtri
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+from weaklink_core.fitting.fit import Interval
+from weaklink_core.fitting.likelihood import Likelihood, Ridge, maximise
+
+_SCANNED_SHAPES = 33
+_NO_GAIN = 1e-6
+"""In log-likelihood: a peak that stands less above an end of the range is a plateau."""
+
+
+def allowed_drop(confidence: float) -> float:
+    """How far the profile log-likelihood falls at the ends of an interval."""
+    return float(chdtri(1, 1 - confidence)) / 2
+
+
+class Profile:
+    """Raises InputError where the likelihood has no maximum."""
+
+    def __init__(self, likelihood: Likelihood, confidence: float) -> None:
+        self.likelihood = likelihood
+        self.scan = scan = Ridge(likelihood, np.linspace(*likelihood.log_shape_range, _SCANNED_SHAPES))
+        best = int(scan.heights.argmax())
+        bracket = scan.log_shapes[[max(best - 1, 0), min(best + 1, _SCANNED_SHAPES - 1)]]
+        found = minimize_scalar(
+            lambda each: -self._height(each), bounds=bracket, method="bounded", options={"xatol": 1e-7}
+        )
+        self.log_shape = float(found.x)
+        peak = Ridge(likelihood, np.array([self.log_shape]))
+        self.log_scale, self.height = float(peak.log_scales[0]), float(peak.heights[0])
+        self.threshold = self.height - allowed_drop(confidence)
+        self._require_peak()
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.scan.heights[[0, -1]].max() < self.threshold)
+
+    @property
+    def fitted(self) -> dict[str, float]:
+        family = self.likelihood.family
+        return {family.shape: math.exp(self.log_shape), family.scale: math.exp(self.log_scale)}
+
+    def intervals(self) -> dict[str, Interval]:
+        family = self.likelihood.family
+        low, high = (None if self._is_range_end(end) else math.exp(end) for end in self._shape_ends)
+        return {family.shape: (low, high), family.scale: (self._scale_end(0), self._scale_end(1))}
+
+    def log_shapes_above(self, height: float, tolerance: float = 1e-9) -> tuple[float, float]:
+        """The outermost shapes whose profile reaches this height."""
+        place = int(np.searchsorted(self.scan.log_shapes, self.log_shape))
+        shapes = np.insert(self.scan.log_shapes, place, self.log_shape)
+        first, last = np.flatnonzero(np.insert(self.scan.heights, place, self.height) >= height)[[0, -1]]
+
+        def end(inner: int, outer: int) -> float:
+            if not 0 <= outer < len(shapes):
+                return float(shapes[inner])
+            return float(brentq(lambda u: self._height(u) - height, *shapes[[inner, outer]], xtol=tolerance))
+
+        return end(first, first - 1), end(last, last + 1)
+
+    def curves(self, drop: float, count: int = 61) -> dict[str, tuple[Floats, Floats]]:
+        """For each parameter, values and the profile's fall below the peak, as far as `drop` or the range's end."""
+        likelihood, family = self.likelihood, self.likelihood.family
+        low, high = self.log_shapes_above(self.height - drop, 1e-4)
+        ridge = Ridge(likelihood, np.linspace(low, high, count))
+        ends = ridge.crossings(self.height - drop, rounds=14)
+        # Half of the points lie on each side of the peak, however far one side reaches.
+        steps = np.linspace(0, 1, count // 2) ** 2
+        scales = np.unique(
+            [self.log_scale + (end - self.log_scale) * steps for end in (ends.min(), ends.max())]
+        )
+
+        def heights(log_shapes: Floats) -> Floats:
+            return likelihood.of_hazards(likelihood.log_hazards(log_shapes)(scales[:, None]))
+
+        best = maximise(heights, np.full(len(scales), low), np.full(len(scales), high), rounds=4, points=25)
+        return {
+            family.shape: (np.exp(ridge.log_shapes), self.height - ridge.heights),
+            family.scale: (np.exp(scales), self.height - heights(best[:, None])[:, 0]),
+        }
+
+    @cached_property
+    def _shape_ends(self) -> tuple[float, float]:
+        return self.log_shapes_above(self.threshold)
+
+    def _scale_end(self, side: int) -> float | None:
+        """The farthest that the region of high likelihood reaches in the scale."""
+        sign = 2 * side - 1
+
+        def reach(log_shapes: Floats) -> Floats:
+            return sign * Ridge(self.likelihood, log_shapes).crossings(self.threshold)[:, side]
+
+        low, high = map(np.array, self._shape_ends)
+        farthest = maximise(reach, low, high, rounds=5, points=13)
+        # A region that the range cuts off there would reach farther.
+        return None if self._is_range_end(float(farthest)) else math.exp(sign * reach(farthest[None])[0])
+
+    def _is_range_end(self, log_shape: float) -> bool:
+        return any(abs(log_shape - end) < 1e-12 for end in self.likelihood.log_shape_range)
+
+    def _height(self, log_shape: float) -> float:
+        return float(Ridge(self.likelihood, np.array([log_shape])).heights[0])
+
+    def _require_peak(self) -> None:
+        order = 1 if self.likelihood.flattest < self.likelihood.steepest else -1
+        flat, steep = (self.scan.heights[[0, -1]] > self.height - _NO_GAIN)[::order]
+        if flat:
+            raise InputError(
+                "the share of failures does not rise with stress as much as the model needs, so no parameters fit "
+                "best. Check that `runout` is 1 for unbroken specimens, or test over a wider range of stress."
+            )
+        if steep:
+            raise InputError(
+                "failures and run-outs overlap too little in local stress to show any scatter, so no parameters "
+                "fit best. Test more specimens near the fatigue limit."
+            )
