@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from weaklink.running import run
     from weaklink_core.criteria.findley import findley
     from weaklink_core.errors import InputError
+    from weaklink_core.strength.weibull import transfer_limit
 
-__all__ = ["InputError", "Result", "__version__", "findley", "read", "run"]
+__all__ = ["InputError", "Result", "__version__", "findley", "read", "run", "transfer_limit"]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -21,6 +22,7 @@ _HOMES = {
     "findley": "weaklink_core.criteria.findley",
     "read": "weaklink.reading",
     "run": "weaklink.running",
+    "transfer_limit": "weaklink_core.strength.weibull",
 }
 
 

@@ -1,12 +1,12 @@
 """Warnings about a finished assessment."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from weaklink.job.part import Part
 from weaklink_core.assessment import Population
+from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts
 from weaklink_core.loading.response import WorstBlock
 
@@ -14,13 +14,15 @@ _NEXT_TO_NO_SHEAR = 0.05
 """As a share of Findley's damage."""
 
 
-def cautions(part: Part, response: WorstBlock, population: Population, summary: dict[str, Any]) -> list[str]:
+def cautions(part: Part, population: Population) -> list[str]:
     shares = population.hazard.shares
-    warnings = [*_about_load(response, population, summary)]
+    warnings = [*_about_load(population)]
     warnings += concentrated_hazard(part.model.mesh, population.domain, shares)
     if population.domain_name == "surface":
-        warnings += symmetry_cuts(part.region, population.sites, shares, part.symmetry, part.units.length)
-    elif part.region.is_skin:
+        warnings += symmetry_cuts(
+            population.region, population.sites, shares, part.symmetry, part.units.length
+        )
+    elif population.region.is_skin:
         warnings.append(
             "The region is a surface, so its volume is only the layer of elements behind it and depends on the "
             'mesh. Name an element set, or use domain = "surface".'
@@ -28,7 +30,7 @@ def cautions(part: Part, response: WorstBlock, population: Population, summary: 
     return warnings
 
 
-def _about_load(response: WorstBlock, population: Population, summary: dict[str, Any]) -> Iterator[str]:
+def _about_load(population: Population) -> Iterator[str]:
     peak, median = population.peak, population.strength.median
     if peak <= 0:
         yield "The equivalent stress is nowhere positive, so there is no hazard. Check `cases` and `factors`."
@@ -38,8 +40,6 @@ def _about_load(response: WorstBlock, population: Population, summary: dict[str,
             f"The peak equivalent stress, {peak:.4g} MPa, is {peak / median:.3g} times the median strength. "
             "Check `units`, and that [strength] is in MPa."
         )
-    if summary["median_load_factor"] is None:
-        yield "No load factor gives a probability of 50 %: the preload alone passes it, or the load adds nothing."
     if population.planes is not None and population.hot_spots:
         damage, shear = population.planes[population.hot_spots[0].site, :2]
         if shear < _NEXT_TO_NO_SHEAR * damage:
@@ -48,13 +48,16 @@ def _about_load(response: WorstBlock, population: Population, summary: dict[str,
                 "which alone causes no fatigue. Check that the load has `ratio` or several instants."
             )
             return
+    response = population.response
+    if not isinstance(response, WorstBlock):
+        return
     if any(len(block.factors) == 1 for block in response.blocks):
         yield "A load of one instant was assessed as static. For a cycle, give `ratio` or several instants."
-    elif not response.is_homogeneous and _ignores_mean_stress(response):
+    elif not response.is_homogeneous and ignores_mean_stress(response.criterion):
         yield "This criterion acts on the stress amplitude alone, so the preload has no effect."
 
 
-def _ignores_mean_stress(response: WorstBlock) -> bool:
+def ignores_mean_stress(criterion: Criterion) -> bool:
     cycle = np.array([[[1.0, 0, 0, 0, 0, 0], [-1.0, 0, 0, 0, 0, 0]]])
-    plain, shifted = (response.criterion.equivalent_stress(cycle + mean) for mean in (0, cycle[0, 0]))
+    plain, shifted = (criterion.equivalent_stress(cycle + mean) for mean in (0, cycle[0, 0]))
     return bool(np.isclose(plain, shifted).all())

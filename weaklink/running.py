@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from weaklink.cautions import cautions
 from weaklink.design.cautions import design_cautions
 from weaklink.design.chain import run_design
 from weaklink.design.summary import summarise_design
@@ -14,15 +13,16 @@ from weaklink.job.loads import Loading, build_loading
 from weaklink.job.methods import Methods, build_methods
 from weaklink.job.part import Part, read_part
 from weaklink.job.reader import JobFile, JobSource, read_job
+from weaklink.populations import assess, weakest_link
 from weaklink.reading import PathName
+from weaklink.regions import by_region
 from weaklink.result import Result
-from weaklink.summary import describe_inputs, summarise
+from weaklink.summary import describe_inputs
+from weaklink.uncertainty import uncertainty
 from weaklink_adapters.files import require_writable_folder
-from weaklink_core.assessment import Assessment, Population
 from weaklink_core.contours import contours
 from weaklink_core.design.chain import LoadedPart
 from weaklink_core.errors import located
-from weaklink_core.loading.response import WorstBlock
 from weaklink_core.loading.sites import gather_sites
 from weaklink_core.work import Worker
 
@@ -46,31 +46,33 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     with located(job_file.name):
         loading = build_loading(job, len(part.model.cases))
     loaded, stress_warnings = _load(part, loading, worker)
-    findings = [Findings(warnings=part.warnings + stress_warnings + methods.warnings)]
+    findings = [Findings(warnings=part.warnings + stress_warnings)]
 
     with located(part.model.sources[0]):
         design = methods.component and run_design(job.design or DesignTable(), methods.component, loaded)
         if design:
             methods = build_methods(job_file, design.component)
-        response = WorstBlock(methods.criterion, loading.blocks)
-        population = Population(part.region, methods.domain, methods.strength, loaded.sites, response, worker)
-        assessment = Assessment([population], part.symmetry)
-        numbers = summarise(assessment, job.output.probabilities)
-        findings.append(Findings(numbers, warnings=cautions(part, response, population, numbers)))
+        assessment = assess(loaded, methods.populations)
+        findings.append(weakest_link(part, assessment, methods.populations, job.output.probabilities))
+        numbers = findings[-1].summary
+        findings.append(by_region(assessment, job.output.sets))
+        findings.append(uncertainty(assessment, methods.populations, job.uncertainty, numbers))
         if design:
-            summary: dict[str, Any] = {"design": summarise_design(design)}
-            findings.append(
-                Findings(summary, design.point_fields(), warnings=design_cautions(design, numbers))
-            )
+            chain = {"design": summarise_design(design)}
+            findings.append(Findings(chain, design.point_fields(), warnings=design_cautions(design, numbers)))
         fields = contours(assessment)
 
     found = Findings.joined(findings)
-    inputs = [*([job_file.path] if job_file.path else []), *map(Path, part.model.sources)]
+    inputs = [
+        job_file.path,
+        *map(Path, part.model.sources),
+        *(each.chosen.fit_path for each in methods.populations),
+    ]
     summary = found.summary | {
         "warnings": found.warnings,
         "left_out": dict(part.model.left_out),
         "job": _resolved(job_file, part, loading, methods),
-        "inputs": describe_inputs(inputs),
+        "inputs": describe_inputs([path for path in inputs if path]),
     }
     fields = replace(
         fields, points={**fields.points, **found.point_fields}, cells={**fields.cells, **found.cell_fields}

@@ -8,29 +8,18 @@ from typing import Any
 
 from weaklink._version import __version__
 from weaklink_core.assessment import Assessment, DomainName, Population
-from weaklink_core.hazard.hot_spots import HotSpot
+from weaklink_core.hazard.hot_spots import LEAST_SHARE, MOST_HOT_SPOTS
 from weaklink_core.hazard.part import hazard_of, probability_of
 from weaklink_core.mesh.mesh import UNLABELLED, Mesh
+from weaklink_core.mesh.region import Region
 
 SUMMARY_FORMAT = 1
 
 
 def summarise(assessment: Assessment, probabilities: Sequence[float]) -> dict[str, Any]:
-    (population,) = assessment.populations
-    against_load, symmetry = assessment.against_load, assessment.symmetry
-
-    def size(name: DomainName) -> float | None:
-        return symmetry * float(population.domains[name].sizes.sum()) if name in population.domains else None
-
-    def effective_size(name: DomainName) -> float | None:
-        sizes = population.effective_sizes
-        return symmetry * math.exp(sizes[name].log_total) if name in sizes else None
-
-    def peak(name: DomainName) -> float | None:
-        return population.samples[name].peak if len(population.domains.get(name, ())) else None
-
+    """Peaks and effective sizes are those of the population with most hazard."""
+    against_load = assessment.against_load
     factors, log_hazards = against_load.curve()
-    planes, inside = population.planes, population.sites.within(population.domain)
     return {
         "format": SUMMARY_FORMAT,
         "version": __version__,
@@ -40,19 +29,39 @@ def summarise(assessment: Assessment, probabilities: Sequence[float]) -> dict[st
         "load_factors": [
             {"probability": p, "load_factor": against_load.load_factor(p)} for p in probabilities
         ],
-        "area": size("surface"),
-        "volume": size("volume"),
+        **sizes_and_peaks(assessment.leading, assessment.symmetry),
+        "hot_spots": _hot_spots(assessment),
+        "curve": {
+            "load_factor": factors.tolist(),
+            "failure_probability": probability_of(log_hazards).tolist(),
+        },
+    }
+
+
+def sizes(region: Region, symmetry: float) -> dict[str, float | None]:
+    return {
+        "area": symmetry * float(region.surface.sizes.sum()),
+        "volume": None if region.volume is None else symmetry * float(region.volume.sizes.sum()),
+    }
+
+
+def sizes_and_peaks(population: Population, symmetry: float) -> dict[str, float | None]:
+    def effective_size(name: DomainName) -> float | None:
+        integrals = population.effective_sizes
+        return symmetry * math.exp(integrals[name].log_total) if name in integrals else None
+
+    def peak(name: DomainName) -> float | None:
+        return population.samples[name].peak if len(population.domains.get(name, ())) else None
+
+    planes, inside = population.planes, population.sites.within(population.domain)
+    return {
+        **sizes(population.region, symmetry),
         "effective_area": effective_size("surface"),
         "effective_volume": effective_size("volume"),
         "max_equivalent_stress": population.peak,
         "max_surface_stress": peak("surface"),
         "max_volume_stress": peak("volume"),
         "max_findley_damage": None if planes is None else float(planes[inside, 0].max()),
-        "hot_spots": [_hot_spot(population, spot) for spot in population.hot_spots],
-        "curve": {
-            "load_factor": factors.tolist(),
-            "failure_probability": probability_of(log_hazards).tolist(),
-        },
     }
 
 
@@ -67,14 +76,21 @@ def describe_point(mesh: Mesh, point: int) -> dict[str, Any]:
     }
 
 
-def _hot_spot(population: Population, spot: HotSpot) -> dict[str, Any]:
-    mesh = population.region.mesh
-    return {
-        "share": spot.share,
-        "equivalent_stress": spot.equivalent_stress,
-        **describe_point(mesh, spot.point),
-        "element": int(mesh.element_labels[spot.element]),
-    }
+def _hot_spots(assessment: Assessment) -> list[dict[str, Any]]:
+    """Populations whose peaks fall on one node share that hot spot."""
+    mesh = assessment.leading.region.mesh
+    spots: dict[int, dict[str, Any]] = {}
+    for weight, population in zip(assessment.weights, assessment.populations, strict=True):
+        for spot in population.hot_spots:
+            if spot.point not in spots:
+                place = {
+                    **describe_point(mesh, spot.point),
+                    "element": int(mesh.element_labels[spot.element]),
+                }
+                spots[spot.point] = {"share": 0.0, "equivalent_stress": spot.equivalent_stress, **place}
+            spots[spot.point]["share"] = min(1.0, spots[spot.point]["share"] + weight * spot.share)
+    ranked = sorted(spots.values(), key=lambda each: -each["share"])
+    return ranked[:1] + [spot for spot in ranked[1:MOST_HOT_SPOTS] if spot["share"] >= LEAST_SHARE]
 
 
 def describe_inputs(paths: Sequence[Path]) -> list[dict[str, Any]]:

@@ -12,7 +12,14 @@ from weaklink_core.arrays import Floats
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.hot_spots import HotSpot, find_hot_spots
-from weaklink_core.hazard.part import Flaws, PartHazard, PreloadedHazard, ProportionalHazard
+from weaklink_core.hazard.part import (
+    NO_STRESS,
+    Flaws,
+    PartHazard,
+    PreloadedHazard,
+    ProportionalHazard,
+    load_for_usage,
+)
 from weaklink_core.hazard.sample import Integral, StressField, StressSample
 from weaklink_core.loading.response import CriticalPlanes, Response, WorstBlock, at_sites
 from weaklink_core.loading.sites import Sites
@@ -122,6 +129,17 @@ class Assessment:
         each = [population.hazard.log_total for population in self.populations]
         return float(np.logaddexp.reduce(each)) + math.log(self.symmetry)
 
+    @property
+    def weights(self) -> list[float]:
+        """Each population's share of the hazard."""
+        total = self.log_hazard - math.log(self.symmetry)
+        return [math.exp(p.hazard.log_total - total) if total > -math.inf else 0.0 for p in self.populations]
+
+    @property
+    def leading(self) -> Population:
+        """The population with most hazard, or the first."""
+        return self.populations[int(np.argmax(self.weights))]
+
     @cached_property
     def against_load(self) -> PartHazard:
         def at_load(load_factor: float) -> ProportionalHazard:
@@ -130,6 +148,13 @@ class Assessment:
         if all(population.response.is_homogeneous for population in self.populations):
             return at_load(1.0)
         return PreloadedHazard(at_load)
+
+
+def peak_stress_load_factor(population: Population, fatigue_limit: float) -> float | None:
+    """The classical estimate: the load factor that brings the peak equivalent stress to the fatigue limit."""
+    if population.response.is_homogeneous:
+        return fatigue_limit / population.peak if population.peak > NO_STRESS else None
+    return load_for_usage(lambda each: population.flaws(each).sample.peak / fatigue_limit)
 
 
 def _effective_size(sample: StressSample, strength: Strength) -> Integral:

@@ -1,6 +1,8 @@
 """An assessment as fields on the mesh."""
 
 import math
+from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -22,20 +24,32 @@ EFFECTIVE_SIZE_NAMES = {"surface": "effective_area", "volume": "effective_volume
 
 
 def contours(assessment: Assessment) -> Fields:
-    (population,) = assessment.populations
-    mesh = population.region.mesh
-    log_hazard = _log_per_element(population.domain, population.hazard, mesh.element_count)
-    probability = probability_of(log_hazard)
+    """Where elements or populations disagree at a node, the worst speaks for it."""
+    populations, leading = assessment.populations, assessment.leading
+    count = leading.region.mesh.element_count
+    probability = probability_of(
+        reduce(np.logaddexp, [_log_per_element(p.domain, p.hazard, count) for p in populations])
+    )
     cells = {
         "failure_probability": probability,
         "log10_failure_probability": _log10(log_positive(probability)),
     }
-    for name, size in population.effective_sizes.items():
-        per_element = _log_per_element(population.domains[name], size, mesh.element_count)
-        cells[EFFECTIVE_SIZE_NAMES[name]] = np.exp(per_element)
-    assessed = np.zeros(len(mesh.points), bool)
-    assessed[population.sites.points[population.sites.assessed]] = True
-    return Fields(_point_fields(population), cells, assessed, population.region.elements)
+    for name, size in leading.effective_sizes.items():
+        cells[EFFECTIVE_SIZE_NAMES[name]] = np.exp(_log_per_element(leading.domains[name], size, count))
+
+    log_densities = {
+        name: reduce(np.logaddexp, [_log_density(p) for p in populations if p.domain_name == name])
+        for name in dict.fromkeys(population.domain_name for population in populations)
+    }
+    log_density = log_densities[leading.domain_name]
+    points = {"hazard_density": hazard_of(log_density), "log10_hazard_density": _log10(log_density)}
+    if len(log_densities) > 1:
+        points |= {f"{name}_hazard_density": hazard_of(each) for name, each in log_densities.items()}
+    assessed = np.zeros(len(log_density), bool)
+    for population in populations:
+        assessed[population.sites.points[population.sites.assessed]] = True
+    elements = reduce(np.logical_or, [population.region.elements for population in populations])
+    return Fields(points | _stress_fields(populations), cells, assessed, elements)
 
 
 def _log10(natural: Floats) -> Floats:
@@ -46,27 +60,33 @@ def _log_per_element(domain: Domain, integral: Integral, element_count: int) -> 
     return log_positive(domain.per_element(integral.shares, element_count)) + integral.log_total
 
 
-def _point_fields(population: Population) -> dict[str, Floats]:
-    """Where elements disagree at a node, the one with the greatest equivalent stress speaks for it."""
+def _log_density(population: Population) -> Floats:
     sites, values = population.sites, population.field.values
-    count = len(population.region.mesh.points)
+    field = np.full(len(population.region.mesh.points), -math.inf)
+    points, governing = sites.governing(values, sites.within(population.domain), len(field))
+    field[points] = population.strength.log_density(values[governing])
+    return field
 
-    def spread(points: Ints, at_points: Floats, elsewhere: float = 0.0) -> Floats:
-        field = np.full((count, *at_points.shape[1:]), elsewhere)
-        field[points] = at_points
-        return field
 
-    points, governing = sites.governing(values, sites.within(population.domain), count)
-    log_density = spread(points, population.strength.log_density(values[governing]), -math.inf)
-    fields = {"hazard_density": hazard_of(log_density), "log10_hazard_density": _log10(log_density)}
-    assessed = np.zeros(len(values), bool)
-    assessed[sites.assessed] = True
-    points, governing = sites.governing(values, assessed, count)
-    median = population.strength.median
-    fields["equivalent_stress"] = spread(points, values[governing])
-    safety = median / np.clip(values[governing], median / GREATEST_SAFETY_FACTOR, math.inf)
-    fields["safety_factor"] = spread(points, safety, GREATEST_SAFETY_FACTOR)
-    if population.planes is not None:
-        fields["findley_damage"] = spread(points, population.planes[governing, 0])
-        fields["critical_plane_normal"] = spread(points, population.planes[governing, 2:])
-    return fields
+def _stress_fields(populations: Sequence[Population]) -> dict[str, Floats]:
+    count = len(populations[0].region.mesh.points)
+    fields = {"equivalent_stress": np.zeros(count)}
+    if any(population.planes is not None for population in populations):
+        fields |= {"findley_damage": np.zeros(count), "critical_plane_normal": np.zeros((count, 3))}
+    usage = np.full(count, -math.inf)
+    for population in populations:
+        points, governing = _governing(population, count)
+        stress = population.field.values[governing]
+        worse = stress / population.strength.median > usage[points]
+        points, governing, stress = points[worse], governing[worse], stress[worse]
+        usage[points], fields["equivalent_stress"][points] = stress / population.strength.median, stress
+        if population.planes is not None:
+            fields["findley_damage"][points] = population.planes[governing, 0]
+            fields["critical_plane_normal"][points] = population.planes[governing, 2:]
+    return fields | {"safety_factor": 1 / np.maximum(usage, 1 / GREATEST_SAFETY_FACTOR)}
+
+
+def _governing(population: Population, point_count: int) -> tuple[Ints, Ints]:
+    assessed = np.zeros(len(population.sites.points), bool)
+    assessed[population.sites.assessed] = True
+    return population.sites.governing(population.field.values, assessed, point_count)

@@ -99,6 +99,23 @@ def init(
 
 
 @app.command()
+def transfer(
+    fatigue_limit: Annotated[float, typer.Option(help="Of the first size.")],
+    from_size: Annotated[float, typer.Option(help="Its effective volume or area.")],
+    to_size: Annotated[float, typer.Option(help="That of the second.")],
+    m: Annotated[float, typer.Option("--m", help="The Weibull modulus.")],
+    as_json: AsJson = False,
+) -> None:
+    """Carry a fatigue limit from one size to another."""
+    import json
+
+    from weaklink_core.strength.weibull import transfer_limit
+
+    limit = transfer_limit(fatigue_limit, from_size, to_size, m)
+    print(json.dumps({"fatigue_limit": limit}) if as_json else f"Fatigue limit  {limit:.5g}")
+
+
+@app.command()
 def run(
     job: Annotated[Path, typer.Argument(metavar="JOB", help="A job file in TOML.")],
     out: Annotated[

@@ -1,6 +1,6 @@
 """The design chain's results for the terminal."""
 
-from weaklink.cli.terminal import Content, number, place, print_table
+from weaklink.cli.terminal import Content, Rows, number, place, print_table
 
 _BLOCKS_ACROSS = 6
 _BLOCK_ROWS = {
@@ -28,8 +28,7 @@ _BLOCK_ROWS = {
 }
 
 
-def design_tables(design: Content) -> list[tuple[list[str], list[list[str]]]]:
-    """Headers and rows."""
+def design_tables(design: Content) -> list[Rows]:
     point, diagrams = design["critical_point"], design["haigh"].values()
     factors = ("size", "roughness", "anisotropy", "technology", "life")
     facts = [

@@ -4,10 +4,17 @@ import sys
 from collections.abc import Callable, Mapping
 
 from weaklink.cli.design_display import show_design
-from weaklink.cli.terminal import Content, coordinates_of, node_name, number, print_table
+from weaklink.cli.summary_display import (
+    facts_table,
+    hot_spots_table,
+    populations_table,
+    regions_table,
+    result_table,
+)
+from weaklink.cli.terminal import Content, coordinates_of, number, print_table
 from weaklink.result import to_json
 
-_HOT_SPOTS_SHOWN = 5
+_MOST_SHOWN = 5
 
 
 def show(content: Content, for_people: Callable[[Content], None], as_json: bool) -> None:
@@ -25,40 +32,14 @@ def note(message: str) -> None:
 
 
 def show_summary(summary: Content) -> None:
-    strength = summary["job"]["strength"]
-    rows = [
-        (
-            "Failure probability" + (", unlimited life" if "design" in summary else ""),
-            number(summary["failure_probability"]),
-        ),
-        ("Load factor for P = 0.5", number(summary["median_load_factor"])),
-        *(
-            (f"Load factor for P = {each['probability']:g}", number(each["load_factor"]))
-            for each in summary["load_factors"]
-        ),
-        ("Peak equivalent stress", number(summary["max_equivalent_stress"], "MPa")),
-        ("Peak Findley damage", number(summary["max_findley_damage"], "MPa")),
-        ("Effective area", f"{number(summary['effective_area'])} of {number(summary['area'], 'mm^2')}"),
-        ("Effective volume", f"{number(summary['effective_volume'])} of {number(summary['volume'], 'mm^3')}"),
-        (
-            "Method",
-            f"{summary['job']['criterion']['name']}, {strength['model']} over the {strength['domain']}",
-        ),
-    ]
-    print_table(row for row in rows if row[1] not in ("-", "- of -"))
-    print_table(
-        (
-            (
-                rank,
-                f"{spot['share']:.1%}",
-                number(spot["equivalent_stress"], "MPa"),
-                node_name(spot),
-                coordinates_of(spot["position"]),
-            )
-            for rank, spot in enumerate(summary["hot_spots"][:_HOT_SPOTS_SHOWN], 1)
-        ),
-        ("Hot spot", "Share", "Stress", "Node", "Position (mm)"),
-    )
+    for header, rows in (
+        result_table(summary),
+        facts_table(summary),
+        populations_table(summary),
+        hot_spots_table(summary, _MOST_SHOWN),
+        regions_table(summary, _MOST_SHOWN),
+    ):
+        print_table(rows, header)
     if "design" in summary:
         show_design(summary["design"])
 

@@ -9,6 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 Content = Mapping[str, Any]
+Rows = tuple[list[str], list[list[str]]]
+"""A header, which may be empty, and the rows under it."""
 
 
 def number(value: float | None, unit: str = "") -> str:

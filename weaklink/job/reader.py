@@ -74,6 +74,12 @@ def validated(schema: type[Schema], content: Mapping[str, Any]) -> Schema:
         raise InputError(_describe(schema, fault)) from None
 
 
+def choose(what: str, name: str, known: Mapping[str, Any]) -> Any:
+    if name not in known:
+        raise InputError(f"unknown {what} '{name}'. {suggest(name, known)}")
+    return known[name]
+
+
 def _parse(path: Path) -> dict[str, Any]:
     from weaklink_adapters.readers import READERS
 

@@ -64,10 +64,22 @@ class StrengthTable(Table):
 
     model: Choice[str] | None = None
     domain: Choice[Literal["surface", "volume"]] | None = None
+    fit: FileName | None = None
+    region: str | None = None
+    criterion: CriterionTable | None = None
+    fatigue_limit: Positive | None = None
+
+
+class UncertaintyTable(Table):
+    confidence: Annotated[Number, Field(ge=0.5, le=0.999)] = 0.95
+    samples: Annotated[Count, Field(ge=1000, le=10**6)] = 10_000
+    seed: Annotated[int, Field(ge=0, strict=True)] = 0
+    load_scatter: Annotated[Number, Field(gt=0, le=0.5)] | None = None
 
 
 class OutputTable(Table):
     probabilities: AnyNumberOf[Probability] = Field(default_factory=list)
+    sets: AnyNumberOf[str] | None = None
 
 
 class Job(Table):
@@ -76,7 +88,8 @@ class Job(Table):
     load: OneOrMore[LoadTable]
     preload: PreloadTable | None = None
     criterion: CriterionTable = CriterionTable()
-    strength: StrengthTable | None = None
+    strength: OneOrMore[StrengthTable] | None = None
     material: MaterialTable | None = None
     design: DesignTable | None = None
+    uncertainty: UncertaintyTable = UncertaintyTable()
     output: OutputTable = OutputTable()

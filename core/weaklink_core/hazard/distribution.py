@@ -34,13 +34,16 @@ class StressDistribution:
             return greatest
         return greatest + math.log(float(np.sum(self.sizes * np.exp(logs - greatest))))
 
-    def compressed(self, width: float = _BIN_WIDTH) -> "StressDistribution":
-        """Two points for each narrow band of stress, with the band's size and first three moments."""
+    def compressed(self, width: float = _BIN_WIDTH, growth: float = 1e-9) -> "StressDistribution":
+        """Two points for each band of stress, with the band's size and first three moments.
+
+        The band at the peak has this `width` in ln(stress), and each further one is wider by the share `growth`.
+        """
         keep = (self.stress > 0) & (self.sizes > 0)
         sizes, stress = self.sizes[keep], self.stress[keep]
-        if len(stress) < 4 / width:
+        if len(stress) <= 2 * math.log1p(2 * growth / width) / growth:
             return StressDistribution(sizes, stress)
-        depth = np.minimum(np.log(stress.max() / stress), _RANGE) / width
+        depth = np.log1p(np.minimum(np.log(stress.max()) - np.log(stress), _RANGE) * growth / width) / growth
         bins = depth.astype(np.int64)
         within = depth - bins
         size = np.bincount(bins, sizes)
@@ -53,5 +56,5 @@ class StressDistribution:
         reach = np.sqrt(variance + lean**2)
         offsets = np.clip(first + lean + np.array([[-1.0], [1.0]]) * reach, 0, 1)
         shares = 0.5 + np.array([[0.5], [-0.5]]) * lean / reach
-        levels = stress.max() * np.exp(-(filled + offsets) * width)
+        levels = stress.max() * np.exp(-np.expm1((filled + offsets) * growth) * width / growth)
         return StressDistribution(np.maximum(shares * size[filled], 1e-300).ravel(), levels.ravel())

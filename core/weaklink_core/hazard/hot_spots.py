@@ -12,8 +12,8 @@ from weaklink_core.mesh.patches import Domain, Patches
 _SADDLE = 0.9
 """Two peaks are one hot spot unless the stress between them dips below this share of the lower one."""
 
-_LEAST_SHARE = 1e-3
-_MOST_HOT_SPOTS = 20
+LEAST_SHARE = 1e-3
+MOST_HOT_SPOTS = 20
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class HotSpot:
 
 def find_hot_spots(domain: Domain, field: StressField, shares: Floats) -> list[HotSpot]:
     """The hot spots with the greatest share of the hazard first; `shares` has a row for each patch."""
-    relevant = shares > 1e-3 * _LEAST_SHARE / max(len(shares), 1)
+    relevant = shares > 1e-3 * LEAST_SHARE / max(len(shares), 1)
     groups = [
         (group.take(relevant[rows]), shares[rows][relevant[rows]]) for group, rows in domain.with_rows()
     ]
@@ -50,8 +50,8 @@ def find_hot_spots(domain: Domain, field: StressField, shares: Floats) -> list[H
     basins = summits[field.sites.points[sites]]
     basin_shares = np.bincount(basins, np.concatenate([part for _, part in groups]))
     spots: list[HotSpot] = []
-    for basin in np.argsort(-basin_shares, kind="stable")[:_MOST_HOT_SPOTS]:
-        if basin_shares[basin] < _LEAST_SHARE and (spots or not basin_shares[basin]):
+    for basin in np.argsort(-basin_shares, kind="stable")[:MOST_HOT_SPOTS]:
+        if basin_shares[basin] < LEAST_SHARE and (spots or not basin_shares[basin]):
             break
         members = np.flatnonzero(basins == basin)
         patch = members[field.values[sites[members]].argmax()]

@@ -17,7 +17,7 @@ CURVE_ENDS = (1e-6, 0.999)
 """The probabilities between which the curve against load is given."""
 
 _GREATEST_LOG = 690.0
-_NO_STRESS = 1e-100
+NO_STRESS = 1e-100
 
 
 def hazard_of(log_hazard: Floats | float) -> Floats:
@@ -34,6 +34,11 @@ def log_hazard_of(probability: float) -> float:
 
 
 class PartHazard(Protocol):
+    def at(self, load_factor: float) -> tuple["ProportionalHazard", float]:
+        """A sample of the stress, and the factor on it that gives this load."""
+
+    def log_hazard(self, load_factor: float) -> float: ...
+
     def load_factor(self, probability: float) -> float | None:
         """None if no load factor gives that probability."""
 
@@ -59,6 +64,9 @@ class ProportionalHazard:
     populations: Sequence[Flaws]
     symmetry: float
 
+    def at(self, load_factor: float) -> tuple["ProportionalHazard", float]:
+        return self, load_factor
+
     def log_hazard(self, load_factor: float) -> float:
         """Accurate once `refine` has been called for this load factor, or for one on either side of it."""
         each = [f.sample.distribution().log_integral(f.under(load_factor)) for f in self.populations]
@@ -68,7 +76,7 @@ class ProportionalHazard:
         return any([flaws.sample.refine(flaws.under(load_factor)) for flaws in self._load_dependent()])  # noqa: C419
 
     def load_factor(self, probability: float) -> float | None:
-        stressed = [flaws for flaws in self.populations if flaws.sample.peak > _NO_STRESS]
+        stressed = [flaws for flaws in self.populations if flaws.sample.peak > NO_STRESS]
         if not stressed:
             return None
         target = log_hazard_of(probability)
@@ -84,8 +92,10 @@ class ProportionalHazard:
 
     def curve(self) -> tuple[Floats, Floats]:
         low, high = map(self.load_factor, CURVE_ENDS)
-        if low is None or high is None:
+        if low is None:
             return np.empty(0), np.empty(0)
+        # A small part may hold too few inclusions ever to be sure of failing.
+        high = high or 3 * low
         self.refine(math.sqrt(low * high))
         factors = np.geomspace(low, high, 61)
         return factors, np.array([self.log_hazard(factor) for factor in factors])
@@ -102,35 +112,42 @@ class PreloadedHazard:
         self._utilisation = cache(self._find_utilisation)
 
     def load_factor(self, probability: float, tolerance: float = 1e-6) -> float | None:
-        # Utilisation is nearly linear in the load factor, so a few passes find where it reaches one.
-        unloaded = self._utilisation(0.0, probability)
-        if unloaded >= 1:
-            return None
-        low, high = 0.0, 1.0
-        while (loaded := self._utilisation(high, probability)) < 1:
-            gain = loaded - unloaded
-            low, high = high, high * (min(1.02 * (1 - unloaded) / gain, 1e3) if gain > 1e-9 else 1e3)
-            if high > 1e15:
-                return None
-        return _root(lambda each: self._utilisation(each, probability) - 1, low, high, tolerance)
+        return load_for_usage(lambda each: self._utilisation(each, probability), tolerance)
 
     def curve(self) -> tuple[Floats, Floats]:
         low, high = (self.load_factor(probability, tolerance=1e-2) for probability in CURVE_ENDS)
         if high is None:
             return np.empty(0), np.empty(0)
         factors = np.linspace(low or 0.0, high, 17)
-        return factors, np.array([self._log_hazard(factor) for factor in factors])
+        return factors, np.array([self.log_hazard(factor) for factor in factors])
 
     def _find_utilisation(self, load_factor: float, probability: float) -> float:
         """The inverse of the factor on all stress, preload included, that gives this probability."""
         factor = self._at_load(load_factor).load_factor(probability)
         return 1 / factor if factor else 0.0
 
-    def _log_hazard(self, load_factor: float) -> float:
+    def at(self, load_factor: float) -> tuple[ProportionalHazard, float]:
         hazard = self._at_load(load_factor)
         for flaws in hazard.populations:
             flaws.sample.refine(flaws.strength.log_density)
-        return hazard.log_hazard(1.0)
+        return hazard, 1.0
+
+    def log_hazard(self, load_factor: float) -> float:
+        return self.at(load_factor)[0].log_hazard(1.0)
+
+
+def load_for_usage(usage: Callable[[float], float], tolerance: float = 1e-6) -> float | None:
+    """The load factor at which a nearly linear function of it reaches one, in few evaluations."""
+    unloaded = usage(0.0)
+    if unloaded >= 1:
+        return None
+    low, high = 0.0, 1.0
+    while (loaded := usage(high)) < 1:
+        gain = loaded - unloaded
+        low, high = high, high * (min(1.02 * (1 - unloaded) / gain, 1e3) if gain > 1e-9 else 1e3)
+        if high > 1e15:
+            return None
+    return _root(lambda each: usage(each) - 1, low, high, tolerance)
 
 
 def solve_rising(function: Callable[[float], float], guess: float) -> float | None:

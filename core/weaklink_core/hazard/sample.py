@@ -140,7 +140,7 @@ class StressSample:
             self.refine(log_density)
             self._exponents.add(exponent)
 
-    def refine(self, log_density: LogDensity) -> bool:
+    def refine(self, log_density: LogDensity, tolerance: float = TOLERANCE) -> bool:
         """Bring the integral of this integrand within the tolerance. True if that took new points."""
         log_scale, density = self._scaled(log_density)
         if log_scale == -math.inf:
@@ -152,7 +152,7 @@ class StressSample:
         for _ in range(_MOST_ROUNDS):
             total = sum(float(each[0].sum()) for each in estimates)
             total += sum(float(r[g.is_rough].sum()) for r, g in zip(rough, self._groups, strict=True))
-            allowed = TOLERANCE / 4 * total
+            allowed = tolerance / 4 * total
             to_make_exact = _worst(
                 [a * g.is_rough for a, g in zip(at_stake, self._groups, strict=True)], allowed
             )

@@ -123,7 +123,7 @@ class Rays:
 
     @property
     def _block_index(self) -> int:
-        return int(np.searchsorted(self.mesh.offsets, self.faces.elements[0], side="right")) - 1
+        return self.mesh.block_index(self.faces.elements[0])
 
     @property
     def _rows(self) -> Ints:

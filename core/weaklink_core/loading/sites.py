@@ -1,7 +1,7 @@
 """Sites: the places where the result sets give stress, be they shared nodes or each element's own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Sites:
             inside[self.of(group)] = True
         return inside
 
+    def narrowed(self, mesh: Mesh, elements: Mask) -> "Sites":
+        """With only some of the assessed elements."""
+        return replace(self, assessed=np.flatnonzero(_sites_of(mesh, elements, self.shared)))
+
     def governing(self, values: Floats, among: Mask, point_count: int) -> tuple[Ints, Ints]:
         """The points that have sites `among` the chosen, and the site of greatest value at each."""
         sites = np.flatnonzero(among)
@@ -54,11 +58,11 @@ def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: 
     """Stack result sets, whose names serve the messages, and refuse gaps among the chosen elements."""
     shared = not any(isinstance(stress.values, tuple) for stress in stresses)
     if shared:
-        points, assessed = np.arange(len(mesh.points)), used_points(mesh, elements)
+        points = np.arange(len(mesh.points))
     else:
         slots = [np.tile(block.nodes, block.site_count // block.shape.node_count) for block in mesh.blocks]
         points = np.concatenate([each.ravel() for each in slots])
-        assessed = np.repeat(elements, _site_counts(mesh))
+    assessed = _sites_of(mesh, elements, shared)
     tensors = np.empty((len(points), len(stresses), 6))
     for case, (stress, name) in enumerate(zip(stresses, names, strict=True)):
         if isinstance(stress.values, tuple):
@@ -73,6 +77,10 @@ def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: 
                 raise InputError(f"{name}: stress is missing or not a number (NaN) {place}. {stress.remedy}")
         tensors[:, case] = values
     return Sites(tensors, points, np.flatnonzero(assessed), shared)
+
+
+def _sites_of(mesh: Mesh, elements: Mask, shared: bool) -> Mask:
+    return used_points(mesh, elements) if shared else np.repeat(elements, _site_counts(mesh))
 
 
 def _site_counts(mesh: Mesh) -> Ints:

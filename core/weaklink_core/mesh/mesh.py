@@ -82,6 +82,9 @@ class Mesh:
             [np.zeros(len(b), np.int64) if b.instances is None else b.instances for b in self.blocks]
         )
 
+    def block_index(self, element: int) -> int:
+        return int(np.searchsorted(self.offsets, element, side="right")) - 1
+
     def name_element(self, element: int) -> str:
         """An element as the analyst knows it, for messages."""
         name = f"element {self.element_labels[element]}"

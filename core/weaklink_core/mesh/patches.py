@@ -32,6 +32,8 @@ class Patches:
     revolved: bool = False
     through_shell: bool = False
     """A further cube axis runs from the bottom of a shell to its top."""
+    face: int | None = None
+    """Which face of their elements these are."""
     is_broad: bool = False
     """These are whole sides of 2D elements."""
 
@@ -151,11 +153,13 @@ def face_patches(mesh: Mesh, index: int, rows: Ints, face: int) -> Patches:
     """One face, out of `face_count`, of some elements of one block."""
     block = mesh.blocks[index]
     if not is_broad_face(block, face):
-        return _patches(mesh, index, rows, *block.shape.faces[face])
+        return replace(_patches(mesh, index, rows, *block.shape.faces[face]), face=face)
     count = block.shape.node_count
     first = count * face if block.kind == "shell" else 0
     patches = _patches(mesh, index, rows, block.shape, tuple(range(count)))
-    return replace(patches, columns=tuple(range(first, first + count)), thickness=None, is_broad=True)
+    return replace(
+        patches, columns=tuple(range(first, first + count)), thickness=None, face=face, is_broad=True
+    )
 
 
 def face_count(block: Block) -> int:

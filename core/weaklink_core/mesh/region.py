@@ -27,6 +27,8 @@ class Plane:
 class Region:
     mesh: Mesh
     elements: Mask
+    faces: list[Mask]
+    """For each block, (elements, face_count): the faces of `surface`."""
     surface: Domain
     volume: Domain | None
     """None where shells have no known thickness."""
@@ -53,7 +55,38 @@ def select_region(mesh: Mesh, name: str | None = None, not_surface: Sequence[str
                 "a plane's position is in the file's own length unit."
             )
         faces = [kept & ~gone for kept, gone in zip(faces, hidden, strict=True)]
-    return Region(mesh, elements, _surface(mesh, faces), _volume(mesh, elements), is_skin)
+    return Region(mesh, elements, faces, _surface(mesh, faces), _volume(mesh, elements), is_skin)
+
+
+def narrowed(region: Region, name: str) -> Region:
+    """The part of a region that lies in a set."""
+    elements, faces, is_skin = _within(region, name)
+    if not elements.any():
+        raise InputError(f"the set '{name}' holds nothing of the assessed region. Choose another.")
+    volume = region.volume
+    if volume is not None:
+        groups = (group.take(elements[group.elements]) for group in volume.groups)
+        volume = Domain(tuple(group for group in groups if len(group)))
+    return Region(
+        region.mesh, elements, faces, _surface(region.mesh, faces), volume, is_skin or region.is_skin
+    )
+
+
+def patches_in(region: Region, domain: Domain, name: str) -> Mask:
+    """Which patches of a region's surface or volume lie in a set."""
+    elements, faces, _ = _within(region, name)
+    inside = []
+    for group in domain.groups:
+        index = region.mesh.block_index(group.elements[0])
+        rows = group.elements - region.mesh.offsets[index]
+        inside.append(elements[group.elements] if group.face is None else faces[index][rows, group.face])
+    return np.concatenate(inside)
+
+
+def _within(region: Region, name: str) -> tuple[Mask, list[Mask], bool]:
+    elements, faces = _members(region.mesh, region.faces, name)
+    owners = np.concatenate([chosen.any(axis=1) for chosen in faces])
+    return (elements | owners) & region.elements, faces, not elements.any()
 
 
 def set_names(mesh: Mesh) -> list[str]:
