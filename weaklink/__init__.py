@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from weaklink._version import __version__
 
 if TYPE_CHECKING:
+    from weaklink.fitting.fitting import fit
     from weaklink.reading import read
     from weaklink.result import Result
     from weaklink.running import run
@@ -13,13 +14,14 @@ if TYPE_CHECKING:
     from weaklink_core.errors import InputError
     from weaklink_core.strength.weibull import transfer_limit
 
-__all__ = ["InputError", "Result", "__version__", "findley", "read", "run", "transfer_limit"]
+__all__ = ["InputError", "Result", "__version__", "findley", "fit", "read", "run", "transfer_limit"]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "InputError": "weaklink_core.errors",
     "Result": "weaklink.result",
     "findley": "weaklink_core.criteria.findley",
+    "fit": "weaklink.fitting.fitting",
     "read": "weaklink.reading",
     "run": "weaklink.running",
     "transfer_limit": "weaklink_core.strength.weibull",

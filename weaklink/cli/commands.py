@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from weaklink._version import __version__
-from weaklink.cli import plugin
+from weaklink.cli import fit, plugin
 from weaklink_adapters.options import ReadOptions
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.add_typer(plugin.app, name="plugin")
+app.command()(fit.fit)
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 StressFiles = Annotated[

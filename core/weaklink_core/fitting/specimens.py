@@ -8,11 +8,11 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.strength.protocol import log_positive
 from weaklink_core.errors import InputError
 from weaklink_core.fitting.series import Specimen
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.hazard.sample import StressSample
+from weaklink_core.strength.protocol import log_positive
 
 BARS = ("axial", "rotating-bending", "torsion")
 

@@ -1,0 +1,126 @@
+"""A table of fatigue tests."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from weaklink_adapters.text.header import fold
+from weaklink_adapters.text.table import Table, read_table
+from weaklink_core.arrays import Floats, Mask
+from weaklink_core.errors import InputError
+from weaklink_core.units import parse_units
+
+_COLUMNS = {
+    "stress": ["stress amplitude", "amplitude", "nominal stress", "Sa", "sigma_a"],
+    "cycles": ["N", "Nf", "life", "cycles to failure"],
+    "runout": ["runouts", "unbroken", "survived"],
+    "broken": ["failed", "failure", "fracture", "fractured"],
+    "specimen": [],
+    "diameter": [],
+    "length": ["gauge length"],
+    "ratio": ["R", "stress ratio"],
+}
+_YES = re.compile(r"1([.,]0*)?|y|yes|true|wahr|vrai")
+_NO = re.compile(r"0([.,]0*)?|n|no|false|falsch|faux")
+_OUTCOMES = {"runout": True, "unbroken": True, "broken": False, "failure": False, "failed": False}
+_PLAIN_COUNTS = ("", "1", "n", "cycles")
+
+
+@dataclass(frozen=True, eq=False)
+class Tests:
+    """In mm and MPa, with an entry for each test."""
+
+    stress: Floats
+    runout: Mask
+    cycles: Floats
+    """NaN where unknown."""
+    specimen: list[str]
+    """Empty texts where the table has none."""
+    conditions: dict[str, Floats]
+    """Those of `diameter`, `length` and `ratio` that the table has, with NaN for an empty cell."""
+    lines: list[int]
+    warnings: list[str]
+
+
+def read_tests(path: Path) -> Tests:
+    table = read_table(path, _COLUMNS)
+    stress = _positive(table, "stress", gaps=False) * _unit(table, "stress")
+    runout, warnings = _runouts(table), list(table.warnings)
+    try:
+        cycles = _cycles(table)
+    except InputError as error:
+        # The fatigue limit follows from the outcomes alone.
+        cycles = np.full(len(table), np.nan)
+        warnings.append(f"{error} The cycles were not used.")
+    conditions = {
+        key: _positive(table, key, gaps=True) * _unit(table, key)
+        for key in ("diameter", "length")
+        if key in table
+    }
+    if "ratio" in table:
+        conditions["ratio"] = table.numbers("ratio", gaps=True)
+    specimen = table.texts("specimen") if "specimen" in table else [""] * len(table)
+    return Tests(stress, runout, cycles, specimen, conditions, table.lines.tolist(), warnings)
+
+
+def _positive(table: Table, key: str, gaps: bool) -> Floats:
+    values = table.numbers(key, gaps=gaps)
+    if (wrong := (values < 1e-12) | (values > 1e15)).any():
+        raise table.error(key, int(wrong.argmax()), "is no positive number of a plausible size. Correct it.")
+    return values
+
+
+def _unit(table: Table, key: str) -> float:
+    """The header's unit, in MPa or mm."""
+    column = table.columns[key]
+    unit = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", column.unit or ""))
+    if not unit or (key == "stress" and unit.casefold() in ("n/mm2", "mn/m2")):
+        return 1.0
+    try:
+        return parse_units(f"mm-{unit}").stress if key == "stress" else parse_units(f"{unit}-MPa").length
+    except InputError:
+        known = (
+            "the amplitude in MPa, N/mm2, Pa, kPa, GPa, psi or ksi" if key == "stress" else "mm, cm, m or in"
+        )
+        raise InputError(
+            f"{table.path}: column '{column.name}' has the unknown unit '{column.unit}'. Give {known}."
+        ) from None
+
+
+def _cycles(table: Table) -> Floats:
+    if "cycles" not in table:
+        return np.full(len(table), np.nan)
+    column = table.columns["cycles"]
+    if fold(column.unit or "") not in _PLAIN_COUNTS:
+        raise InputError(
+            f"{table.path}: column '{column.name}' has the unit '{column.unit}'. Give plain counts."
+        )
+    return _positive(table, "cycles", gaps=True)
+
+
+def _runouts(table: Table) -> Mask:
+    keys = [key for key in ("runout", "broken") if key in table] or ["runout"]
+    first, *others = (_outcomes(table, key) for key in keys)
+    if others and (differ := first != others[0]).any():
+        fault = f"contradicts column '{table.columns['runout'].name}'. Correct one."
+        raise table.error("broken", int(differ.argmax()), fault)
+    return first
+
+
+def _outcomes(table: Table, key: str) -> Mask:
+    """Whether each specimen ran out, by a column that says so or the opposite."""
+    texts, codes = table.categories(key)
+    meanings = []
+    for code, text in enumerate(texts):
+        if _YES.fullmatch(text.casefold()) or _NO.fullmatch(text.casefold()):
+            meanings.append(bool(_YES.fullmatch(text.casefold())) == (key == "runout"))
+        elif fold(text) in _OUTCOMES:
+            meanings.append(_OUTCOMES[fold(text)])
+        else:
+            unbroken, broken = (1, 0) if key == "runout" else (0, 1)
+            fault = f"is no outcome. Write {unbroken} for a run-out and {broken} for a broken specimen."
+            raise table.error(key, int((codes == code).argmax()), fault)
+    return np.array(meanings)[codes]

@@ -1,0 +1,93 @@
+"""`weaklink fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from weaklink.cli.terminal import Content
+
+_ONLY_IN_THE_FILE = ("tests", "specimens", "uncertainty")
+
+
+def fit(
+    tests: Annotated[Path, typer.Argument(metavar="TESTS", help="A table with `stress` and `runout`.")],
+    model: Annotated[str, typer.Option(metavar="NAME", help="weibull, gpd or lognormal.")],
+    specimen: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="axial, rotating-bending, torsion, or a job's .toml file."),
+    ] = None,
+    diameter: Annotated[float | None, typer.Option(metavar="MM", help="Of the gauge section.")] = None,
+    length: Annotated[float | None, typer.Option(metavar="MM", help="Of the gauge section.")] = None,
+    ratio: Annotated[float | None, typer.Option(metavar="R", help="The stress ratio.  [default: -1]")] = None,
+    nominal_stress: Annotated[
+        float | None, typer.Option(metavar="MPA", help="The nominal amplitude of a specimen job's load.")
+    ] = None,
+    hardness: Annotated[float | None, typer.Option(metavar="HV", help="Vickers hardness, for gpd.")] = None,
+    q: Annotated[float | None, typer.Option("--q", metavar="Q", help="In place of the hardness.")] = None,
+    domain: Annotated[
+        str | None, typer.Option(metavar="NAME", help="surface or volume.  [default: as in a job]")
+    ] = None,
+    reference_size: Annotated[
+        float | None, typer.Option(metavar="SIZE", help="In mm^2 or mm^3.  [default: the specimen's]")
+    ] = None,
+    criterion: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For torsion or a mean stress: that of your jobs.")
+    ] = None,
+    k: Annotated[float | None, typer.Option("--k", metavar="K", help="The criterion's parameter.")] = None,
+    confidence: Annotated[float, typer.Option(metavar="C", help="Of the intervals.")] = 0.95,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The fit to write.  [default: TESTS.fit.json, here]")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")] = False,
+) -> None:
+    """Fit a strength model to fatigue tests, and save it for a job."""
+    out = out or Path(f"{tests.stem}.fit.json")
+    arguments = dict(locals())
+
+    from weaklink.cli.display import note, show
+    from weaklink.cli.progress import progress_on_screen
+    from weaklink.fitting.fitting import fit_with, plot_path
+    from weaklink_adapters.fit_file import fit_json
+
+    with progress_on_screen() as worker:
+        content = fit_json(fit_with(worker, arguments))
+    brief = {key: value for key, value in content.items() if key not in _ONLY_IN_THE_FILE}
+    show(brief, lambda _: _show_fit(content), as_json)
+    note(f"Wrote {out} and {plot_path(out)}. Name the first as `fit` in a job's [strength].")
+
+
+def _show_fit(content: "Content") -> None:
+    from weaklink.cli.terminal import number, print_table
+
+    goodness, criterion = content["goodness"], content["criterion"] or {}
+    facts = [
+        ("Model", f"{content['model']} over the {content['domain']}"),
+        ("Criterion", ", ".join(v if key == "name" else f"{key} = {v:g}" for key, v in criterion.items())),
+        ("Log-likelihood", f"{goodness['log_likelihood']:.4f}"),
+        (
+            "Deviance",
+            f"{goodness['deviance']:.3g}, p = {number(goodness['p_value'] and round(goodness['p_value'], 3))}",
+        ),
+    ]
+    print_table(row for row in facts if row[1])
+    ranges = {
+        name: " to ".join("open" if end is None else number(end) for end in ends)
+        for name, ends in content["intervals"].items()
+    }
+    print_table(
+        (
+            (name, f"{value:.5g}", ranges.get(name, "given"))
+            for name, value in content["parameters"].items()
+            if value
+        ),
+        ("Parameter", "Value", f"{100 * content['confidence']:g} % interval"),
+    )
+    rows = []
+    for specimen in content["specimens"]:
+        name = specimen["name"]
+        broken = [not test["runout"] for test in content["tests"] if test["specimen"] == name]
+        median = number(content["median_amplitudes"][name], "MPa")
+        rows.append((name, f"{sum(broken)} of {len(broken)}", number(specimen["peak"]), median))
+    print_table(rows, ("Specimen", "Broken", "Peak / nominal", "Median amplitude"))

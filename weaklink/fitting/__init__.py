@@ -1,0 +1,1 @@
+"""From a table of tests to a saved fit."""

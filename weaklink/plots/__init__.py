@@ -1,0 +1,1 @@
+"""Figures. They need no display, and leave the state of pyplot alone."""
