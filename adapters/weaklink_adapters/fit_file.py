@@ -124,7 +124,7 @@ def read_fit(path: Path) -> Fit:
     text = read_text(path, LARGEST_FIT)
     with located(path):
         stored = _parse(text)
-        grid = stored.uncertainty and _grid(stored.uncertainty)
+        grid = _grid(stored.uncertainty) if stored.uncertainty else None
         _check_parameters(stored, grid)
         plain = {key: value for key, value in stored if key not in ("tests", "specimens", "uncertainty")}
         return Fit(**plain, series=_series(stored), uncertainty=grid)

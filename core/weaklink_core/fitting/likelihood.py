@@ -58,11 +58,12 @@ class Likelihood:
         self.levels = series.levels()
         peaks = np.array([each.peak for each in series.specimens])[series.specimen] * series.stress
         self.flattest, self.steepest = self.family.ends(given, float(peaks[~series.runout].min()))
-        self.log_shape_range = sorted(map(math.log, (self.flattest, self.steepest)))
+        self._least, self._greatest = sorted((self.flattest, self.steepest))
+        self.log_shape_range = math.log(self._least), math.log(self._greatest)
 
     def shape_of(self, log_shape: Floats | float) -> Floats:
         """Held within the valid range, which rounding could pass."""
-        return np.asarray(np.clip(np.exp(log_shape), *sorted((self.flattest, self.steepest))))
+        return np.asarray(np.clip(np.exp(log_shape), self._least, self._greatest))
 
     def log_hazards(self, log_shape: Floats) -> OverScale:
         """A function of log scales that broadcast with the shapes. It adds an axis for the levels."""
