@@ -10,8 +10,9 @@ from scipy import integrate, optimize, special, stats
 from weaklink_core.errors import InputError
 from weaklink_core.fitting.endurance import fit_endurance
 from weaklink_core.fitting.likelihood import log_hazards
-from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.series import Series, Specimen
 from weaklink_core.fitting.specimens import round_bar
+from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.strength import STRENGTH_MODELS
 
 STRESS = np.array([520.0, 500, 480, 470, 460, 450, 440, 430, 420, 410])
@@ -209,3 +210,23 @@ def test_any_series_gives_a_valid_fit_or_a_refusal(model):
                 STRENGTH_MODELS[model](**fit.parameters | {name: end(each) for name, each in draws.items()})
             assert all(low < np.median(draws[name]) < high for name, (low, high) in fit.intervals.items())
     assert bounded >= 4
+
+
+def test_a_profile_with_two_peaks_gives_the_higher_and_spans_both():
+    # A notch's effective size falls and then rises again with m, so two moduli suit its size effect.
+    notch = Specimen("notch", 1000, 1, StressDistribution(np.array([1e-3, 1e3]), np.array([1.5, 0.75])))
+    bar = Specimen("bar", 1, 1, StressDistribution(np.array([1.0]), np.array([1.0])))
+    kinds, stress, broken = [0, 0, 1, 1], [329.0, 331, 399, 401], [14, 15, 14, 15]
+    runout = np.concatenate([np.arange(30) >= each for each in broken])
+    series = Series((notch, bar), np.repeat(kinds, 30), np.repeat(stress, 30), runout, np.full(120, np.nan))
+    fit = fit_endurance("weibull", {"reference_size": 1}, series, "volume")
+
+    m, sigma_0 = np.meshgrid(np.geomspace(8, 60, 1200), np.linspace(390, 450, 900))
+    sizes = [1e-3 * 1.5**m + 1e3 * 0.75**m, 1]
+    hazards = [sizes[kind] * (at / sigma_0) ** m for kind, at in zip(kinds, stress, strict=True)]
+    heights = sum(b * np.log(-np.expm1(-h)) - (30 - b) * h for b, h in zip(broken, hazards, strict=True))
+    inside = heights > heights.max() - DROP
+    assert np.count_nonzero(np.diff(inside.any(axis=0))) == 4
+    assert fit.goodness.log_likelihood == approx(heights.max(), abs=1e-3)
+    assert fit.intervals["m"] == approx((m[inside].min(), m[inside].max()), rel=3e-3)
+    assert fit.intervals["sigma_0"] == approx((sigma_0[inside].min(), sigma_0[inside].max()), abs=0.1)

@@ -49,7 +49,7 @@ def _draw_tests(axes: "Axes", fit: Fit) -> None:
         axes.scatter(
             levels.stress[own], broken / tested, 20 + 50 * tested / levels.tested.max(), colour, zorder=3
         )
-        if len(levels.stress) <= 20:
+        if len(levels.stress) <= 14:
             for at, some, of in zip(levels.stress[own], broken, tested, strict=True):
                 axes.annotate(
                     f"{some}/{of}", (at, some / of), (0, 7), textcoords="offset points", ha="center", size=8

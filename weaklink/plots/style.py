@@ -21,6 +21,7 @@ def new_figure(width: float = 7.0, height: float = 4.2) -> "Figure":
 
 def label(axes: "Axes", x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y, axisbelow=True)
+    axes.title.set_fontsize(10)
     axes.grid(color="#e6e6e6")
     axes.spines[["top", "right"]].set_visible(False)
 

@@ -27,15 +27,11 @@ class Profile:
 
     def __init__(self, likelihood: Likelihood, confidence: float) -> None:
         self.likelihood = likelihood
-        self.scan = scan = Ridge(likelihood, np.linspace(*likelihood.log_shape_range, _SCANNED_SHAPES))
-        best = int(scan.heights.argmax())
-        bracket = scan.log_shapes[[max(best - 1, 0), min(best + 1, _SCANNED_SHAPES - 1)]]
-        found = minimize_scalar(
-            lambda each: -self._height(each), bounds=bracket, method="bounded", options={"xatol": 1e-7}
-        )
-        self.log_shape = float(found.x)
-        peak = Ridge(likelihood, np.array([self.log_shape]))
-        self.log_scale, self.height = float(peak.log_scales[0]), float(peak.heights[0])
+        even = Ridge(likelihood, np.linspace(*likelihood.log_shape_range, _SCANNED_SHAPES))
+        self.scan = Ridge(likelihood, np.union1d(even.log_shapes, self._peaks(even)))
+        best = self.scan.heights.argmax()
+        self.log_shape, self.log_scale = float(self.scan.log_shapes[best]), float(self.scan.log_scales[best])
+        self.height = float(self.scan.heights[best])
         self.threshold = self.height - allowed_drop(confidence)
         self._require_peak()
 
@@ -55,9 +51,8 @@ class Profile:
 
     def log_shapes_above(self, height: float, tolerance: float = 1e-9) -> tuple[float, float]:
         """The outermost shapes whose profile reaches this height."""
-        place = int(np.searchsorted(self.scan.log_shapes, self.log_shape))
-        shapes = np.insert(self.scan.log_shapes, place, self.log_shape)
-        first, last = np.flatnonzero(np.insert(self.scan.heights, place, self.height) >= height)[[0, -1]]
+        shapes = self.scan.log_shapes
+        first, last = np.flatnonzero(self.scan.heights >= height)[[0, -1]]
 
         def end(inner: int, outer: int) -> float:
             if not 0 <= outer < len(shapes):
@@ -96,7 +91,9 @@ class Profile:
         sign = 2 * side - 1
 
         def reach(log_shapes: Floats) -> Floats:
-            return sign * Ridge(self.likelihood, log_shapes).crossings(self.threshold)[:, side]
+            ridge = Ridge(self.likelihood, log_shapes)
+            is_inside = ridge.heights > self.threshold - _NO_GAIN
+            return np.where(is_inside, sign * ridge.crossings(self.threshold)[:, side], -np.inf)
 
         low, high = map(np.array, self._shape_ends)
         farthest = maximise(reach, low, high, rounds=5, points=13)
@@ -105,6 +102,19 @@ class Profile:
 
     def _is_range_end(self, log_shape: float) -> bool:
         return any(abs(log_shape - end) < 1e-12 for end in self.likelihood.log_shape_range)
+
+    def _peaks(self, scan: Ridge) -> list[float]:
+        """With several geometries there may be two: one that suits the size effect, and one the scatter."""
+        padded = np.pad(scan.heights, 1, constant_values=-np.inf)
+        places = np.flatnonzero(scan.heights > np.maximum(padded[:-2], padded[2:]) + _NO_GAIN)
+        brackets = [
+            scan.log_shapes[np.clip([place - 1, place + 1], 0, len(scan.heights) - 1)]
+            for place in {*places, scan.heights.argmax()}
+        ]
+        return [
+            minimize_scalar(lambda each: -self._height(each), bounds=bracket, options={"xatol": 1e-7}).x
+            for bracket in brackets
+        ]
 
     def _height(self, log_shape: float) -> float:
         return float(Ridge(self.likelihood, np.array([log_shape])).heights[0])
@@ -115,7 +125,8 @@ class Profile:
         if flat:
             raise InputError(
                 "the share of failures does not rise with stress as much as the model needs, so no parameters fit "
-                "best. Check that `runout` is 1 for unbroken specimens, or test over a wider range of stress."
+                "best. Check that `runout` is 1 for unbroken specimens and that no stress is mistyped, or test "
+                "over a wider range of stress."
             )
         if steep:
             raise InputError(
