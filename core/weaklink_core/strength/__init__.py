@@ -3,10 +3,13 @@
 from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.lognormal import LogNormal
 from weaklink_core.strength.protocol import Strength
+from weaklink_core.strength.sn import Basquin, Bilinear
 from weaklink_core.strength.weibull import Weibull
 
 STRENGTH_MODELS: dict[str, type[Strength]] = {
     "weibull": Weibull,
     "lognormal": LogNormal,
     "gpd": Inclusions,
+    "basquin": Basquin,
+    "bilinear": Bilinear,
 }
