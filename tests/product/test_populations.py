@@ -159,3 +159,40 @@ def test_transfer_between_sizes():
         "transfer", "--fatigue-limit", 496, "--from-size", 1193, "--to-size", 30159, "--m", 17, "--json"
     )
     assert json.loads(finished.stdout) == approx({"fatigue_limit": 410.17}, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("model", "median"), [({"model": "weibull"}, 30.13), ({"model": "gpd", "hardness": 261}, 31.11)]
+)
+def test_from_andersons_tests_to_an_interval_on_the_hourglass(tmp_path, solved_hourglass, model, median):
+    broken = [520, 520, 500, 500, 480, 480, 470, 460, 460, 450, 450, 440, 430, 420, 410]
+    rows = [f"{each},0" for each in broken] + [f"{each},1" for each in [450, *[440, 430, 420, 410] * 2]]
+    (tmp_path / "tests.csv").write_text("\n".join(["stress,runout", *rows, ""]))
+    saved = tmp_path / "steel.fit.json"
+    weaklink.fit(
+        tmp_path / "tests.csv", specimen="rotating-bending", diameter=8, length=20, out=saved, **model
+    )
+    part = {
+        "file": solved_hourglass("solve_axisymmetric"),
+        "units": "mm-MPa",
+        "kind": "axisymmetric",
+        "symmetry": 2,
+    }
+    job = {
+        "model": part,
+        "load": {"ratio": -1},
+        "criterion": {"name": "von_mises"},
+        "strength": {"fit": saved},
+    }
+    result = weaklink.run(job)
+    low, high = result.confidence["median_load_factor"]
+    assert result.median_load_factor == approx(median, rel=0.005)
+    # The thesis finds -7 % and +44 % for the inclusion model on the half specimen.
+    assert 0.9 * median < low < 0.96 * median < 1.08 * median < high < 1.44 * median
+    assert weaklink.run(result.job).confidence == result.confidence
+    # A load at one end of its interval puts one half at the other end of the probability's.
+    at_low = weaklink.run(job | {"load": {"ratio": -1, "scale": low}})
+    assert at_low.confidence["failure_probability"][1] == approx(0.5, abs=2e-3)
+    other = weaklink.run(job | {"uncertainty": {"seed": 1}}).confidence["median_load_factor"]
+    assert other != [low, high]
+    assert other == approx([low, high], rel=0.02)

@@ -88,6 +88,7 @@ class SampledHazard:
         self._part, self._samples = part, samples
         self._rows = np.arange(max(len(values) for each in samples for values in each.values()))
         self._coarseness = 1.0
+        self._refined: tuple[ProportionalHazard | None, float] = None, 0.0
         self.compression_error = 0.0
         """The greatest relative error in load that compression was found to cause."""
 
@@ -137,6 +138,11 @@ class SampledHazard:
 
     def _refine(self, hazard: ProportionalHazard, scale: float) -> None:
         """Some samples rise more steeply with stress than the estimate, and need more points near the peak."""
+        is_power_law = all(flaws.strength.is_power_law for flaws in hazard.populations)
+        # What serves one load serves the greater ones, where every strength law is flatter.
+        if hazard is self._refined[0] and (is_power_law or scale >= self._refined[1]):
+            return
+        self._refined = hazard, scale
         for flaws, samples in zip(hazard.populations, self._samples, strict=True):
             if samples and flaws.sample.peak > 0:
                 first = {name: values[:_STEEPNESS_SAMPLES, None] for name, values in samples.items()}
