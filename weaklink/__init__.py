@@ -10,11 +10,22 @@ if TYPE_CHECKING:
     from weaklink.reading import read
     from weaklink.result import Result
     from weaklink.running import run
+    from weaklink_core.counting.rainflow import rainflow
     from weaklink_core.criteria.findley import findley
     from weaklink_core.errors import InputError
     from weaklink_core.strength.weibull import transfer_limit
 
-__all__ = ["InputError", "Result", "__version__", "findley", "fit", "read", "run", "transfer_limit"]
+__all__ = [
+    "InputError",
+    "Result",
+    "__version__",
+    "findley",
+    "fit",
+    "rainflow",
+    "read",
+    "run",
+    "transfer_limit",
+]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -22,6 +33,7 @@ _HOMES = {
     "Result": "weaklink.result",
     "findley": "weaklink_core.criteria.findley",
     "fit": "weaklink.fitting.fitting",
+    "rainflow": "weaklink_core.counting.rainflow",
     "read": "weaklink.reading",
     "run": "weaklink.running",
     "transfer_limit": "weaklink_core.strength.weibull",

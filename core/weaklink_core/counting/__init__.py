@@ -1,0 +1,1 @@
+"""Cycle counting: of a signal, at points and on planes."""
