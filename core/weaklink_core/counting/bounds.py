@@ -9,7 +9,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.counting.history import frobenius, landmarks, stress_at
-from weaklink_core.counting.loops import most_gain
+from weaklink_core.counting.loops import STILL, ripple_amplitude
 from weaklink_core.counting.principal import TIE
 from weaklink_core.counting.rainflow import rainflow
 from weaklink_core.tensors import principal_stresses, von_mises
@@ -61,7 +61,9 @@ class SeriesBounds:
         largest = frobenius(stress_at(self._middle[None], tensors, static)[:, 0])
         largest += (frobenius(tensors) * self._reach).sum(axis=1)
         # k * peak is at most `tension`, and at most `gain` times the amplitude.
-        tension, gain = k * np.maximum(middle[:, 0] + reach, 0), most_gain(swing, largest, k)
+        most_swing = (von_mises(tensors) * self._reach).sum(axis=1) / 3**0.5
+        tension = np.clip(k * (middle[:, 0] + reach), 0, most_swing / STILL)
+        gain = k * np.maximum(middle[:, 0] + reach, 0) / ripple_amplitude(swing, largest, k)
         cycles = self.typical_cycles if tensors.shape[1] == 1 else self.most_cycles
         of_normal = np.minimum(gain * of_shear, tension * cycles ** (1 / power))
         # Its power is also at most tension^(p - q) (gain * amplitude)^q, for any q from 1 to p.

@@ -13,28 +13,30 @@ AMPLITUDE, PEAK, COUNT, _SHEAR, _NORMAL, _LEVEL, _HIGH, WORK_ROWS = range(8)
 # What a history is: samples counted once or repeated, or one channel's rows of start, end and count.
 OPEN, CLOSED, COUNTED = range(3)
 
-_FADE, _LEAST_FADE = 0.1, 2e-3
+_RIPPLE = 0.1
+STILL = 0.01
+"""A point whose swing is below this share of k times its stress is all but static."""
 
 
-def fade_amplitude(swing: Floats, greatest: Floats, k: float) -> Floats:
+def ripple_amplitude(swing: Floats, greatest: Floats, k: float) -> Floats:
     """The shear amplitude below which a cycle feels only a proportional share of a tensile normal stress.
 
     `swing` is the point's greatest root of J2 about the middle of the history, and `greatest` its greatest
-    Frobenius norm. The first term stays below the shear amplitude on Findley's plane of a constant cycle,
-    which shrinks as swing^2 / (k greatest). The second makes damage vanish with the swing.
+    Frobenius norm. The result stays below the shear amplitude on Findley's plane of a constant cycle,
+    which shrinks as swing^2 / (k greatest).
     """
-    relative = _FADE * swing * swing / np.maximum(swing + k * greatest, 1e-300)
-    return np.maximum(np.maximum(relative, _LEAST_FADE * k * greatest), 1e-300)
+    return np.maximum(_RIPPLE * swing * swing / np.maximum(swing + k * greatest, 1e-100), 1e-100)
 
 
-def most_gain(swing: Floats, greatest: Floats, k: float) -> Floats:
-    """A bound on k * peak / amplitude, from a lower bound on the swing and an upper one on the stress."""
-    return k * greatest / fade_amplitude(swing, greatest, k)
+def fades(swing: Floats, greatest: Floats, k: float) -> Floats:
+    """(points, 2): the ripple amplitude, and the share of tension that all the point's cycles feel."""
+    felt = np.minimum(1.0, swing / np.maximum(STILL * k * greatest, 1e-100))
+    return np.column_stack([ripple_amplitude(swing, greatest, k), felt])
 
 
 @kernel(fastmath={"contract"})
 def cycles_on_plane(
-    parts: Floats, history: Floats, kind: int, frame: Floats, fade: float, work: Floats, turns: Ints
+    parts: Floats, history: Floats, kind: int, frame: Floats, fade: Floats, work: Floats, turns: Ints
 ) -> int:
     """Fill the first three rows of `work` and return the number of cycles.
 
@@ -42,7 +44,7 @@ def cycles_on_plane(
     """
     n, d = (frame[0], frame[1], frame[2]), (frame[3], frame[4], frame[5])
     shear, normal, amplitudes, peaks = work[_SHEAR], work[_NORMAL], work[AMPLITUDE], work[PEAK]
-    found = samples = history.shape[1]
+    found = samples = len(history[0])
     s = parts[-1]
     steady = resolve((s[0], s[1], s[2], s[3], s[4], s[5]), n, n)
     for c in range(len(parts) - 1):
@@ -63,9 +65,9 @@ def cycles_on_plane(
                 normal[i] += across * load[i]
     if kind != COUNTED:
         found = _count_loops(work, samples, kind == CLOSED, turns)
-    per_fade = 1 / fade
+    per_ripple, felt = 1 / fade[0], fade[1]
     for i in range(found):
-        peaks[i] = min(peaks[i], 0.0) + max(peaks[i], 0.0) * min(1.0, amplitudes[i] * per_fade)
+        peaks[i] = min(peaks[i], 0.0) + max(peaks[i], 0.0) * felt * min(1.0, amplitudes[i] * per_ripple)
     return found
 
 

@@ -16,7 +16,7 @@ from weaklink_core.counting.loops import (
     WORK_ROWS,
     cycles_on_plane,
     damage_norm,
-    fade_amplitude,
+    fades,
 )
 from weaklink_core.counting.thinning import thinned
 from weaklink_core.criteria.findley import findley
@@ -43,7 +43,7 @@ class PlaneSearch:
         sizes = np.empty((2, len(parts)))
         rows = np.array(self.landmarks.T, order="C") if self.kind == COUNTED else self.by_channel
         _measure(parts, rows, self.middle, sizes)
-        return fade_amplitude(sizes[0], sizes[1], self.k)
+        return fades(sizes[0], sizes[1], self.k)
 
     def count(self, parts: Floats, cycles: Floats) -> Floats:
         """Fill (points, 2, room) with amplitudes and peaks. Returns the numbers of cycles and the normal."""

@@ -68,7 +68,7 @@ def plane_cycles(
     """The shear cycles on the plane and direction of greatest sum(count * max(parameter, 0)**exponent).
 
     Findley's parameter is ``amplitudes + k * peaks``. A peak is the greatest normal stress in the cycle's
-    loop; if tensile, it is already scaled down for cycles below `loops.fade_amplitude`.
+    loop; if tensile, it is already scaled down for tiny cycles (`loops.fades`).
     """
     tensors, series, static = _checked(tensors, series, static)
     if not len(tensors):

@@ -11,7 +11,10 @@ from weaklink_core.counting.history import TENSOR_WEIGHTS, frobenius, stress_at
 from weaklink_core.tensors import principal_stresses
 
 TIE = 0.01
-"""The sign is that of (s1 + s3) / 2 plus this share of the stress along the point's unit reference."""
+"""The sign is that of (s1 + s3) / 2 plus a tie-breaker of at most this share of the reference stress."""
+# Within that limit it is this share of the stress along the reference: steep, so that noise cannot flip
+# the sign of a stress much larger than itself, but too little to overrule a uniaxial stress.
+_LEAN_SLOPE = 0.25
 
 _RUN = 256
 # Offsets of the rows of one flat array, so that the compiler sees that they do not overlap.
@@ -23,7 +26,7 @@ _ROOT = tuple(np.polyfit(_GAPS, (2 * np.cos(np.arccos(1 - _GAPS / 2) / 3) + 1) *
 
 
 def linear_terms(tensors: Floats, static: Floats, landmarks: Floats) -> Floats:
-    """(points, channels + 1, 7): mean stress, deviator and tie-breaker of each channel, then of `static`.
+    """(points, channels + 1, 8): for each channel, then `static`, the mean, deviator, tie-breaker and its limit.
 
     The reference is the greatest stress among the landmarks, reversed if clearly compressive. The
     tie-breaker then agrees with the true sign along it, so that no proportional path can flip.
@@ -35,16 +38,17 @@ def linear_terms(tensors: Floats, static: Floats, landmarks: Floats) -> Floats:
     reference[principal[:, 0] + principal[:, 2] < -TIE] *= -1
     parts = np.concatenate([tensors, static[:, None]], axis=1)
     xx, yy, zz, xy, yz, xz = np.moveaxis(parts, -1, 0)
-    lean = TIE * (parts * (reference * TENSOR_WEIGHTS)[:, None]).sum(axis=-1)
+    limit = np.broadcast_to(TIE * frobenius(greatest)[:, None], xx.shape)
+    lean = _LEAN_SLOPE * (parts * (reference * TENSOR_WEIGHTS)[:, None]).sum(axis=-1)
     deviator = ((xx - yy) + (xx - zz)) / 3, ((yy - xx) + (yy - zz)) / 3, xy, yz, xz
-    return np.ascontiguousarray(np.stack([(xx + yy + zz) / 3, *deviator, lean], axis=-1))
+    return np.ascontiguousarray(np.stack([(xx + yy + zz) / 3, *deviator, lean, limit], axis=-1))
 
 
 def unit_response(tensors: Floats, terms: Floats) -> Floats:
     """(points,): the signed stress per unit of a lone channel."""
     principal = principal_stresses(tensors[:, 0])
-    leaning = (principal[:, 0] + principal[:, 2]) / 2 + terms[:, 0, 6]
-    return np.copysign(np.abs(principal).max(axis=1), leaning)
+    leaning = (principal[:, 0] + principal[:, 2]) / 2 + terms[:, 0, 6] * (TIE / _LEAN_SLOPE)
+    return np.asarray(np.copysign(np.abs(principal).max(axis=1), leaning), dtype=float)
 
 
 @kernel()
@@ -64,7 +68,7 @@ def count_points(terms: Floats, by_channel: Floats, closed: bool, cycles: Floats
 
 @kernel(fastmath={"contract", "nnan", "nsz"})
 def _fill_signed(terms: Floats, by_channel: Floats, start: int, state: Floats, signal: Floats) -> None:
-    channels, length = len(by_channel), len(signal)
+    channels, length, limit = len(by_channel), len(signal), terms[0, 7]
     # Whole vectors only, so that equal samples take the same instructions and give equal values.
     padded = min(_RUN, (length + 31) // 32 * 32)
     for row in range(7):
@@ -97,6 +101,7 @@ def _fill_signed(terms: Floats, by_channel: Floats, start: int, state: Floats, s
         lone = 2 - shortfall
         opposite = lone / 2 + math.sqrt(0.75 * shortfall * (2 + lone))
         centre = state[_MEAN + i] + math.copysign(size, determinant) * (lone - opposite) / 2
-        state[_OUT + i] = math.copysign(abs(centre) + size * (lone + opposite) / 2, centre + state[_LEAN + i])
+        lean = min(max(state[_LEAN + i], -limit), limit)
+        state[_OUT + i] = math.copysign(abs(centre) + size * (lone + opposite) / 2, centre + lean)
     for i in range(length):
         signal[i] = state[_OUT + i]
