@@ -63,6 +63,14 @@ def _mechanical_instructions(folder: Path) -> str:
     )
 
 
+def _ncode_instructions(folder: Path) -> str:
+    return (
+        f"Name {folder / 'weaklink_ncode.py'} as the Python engine of a Custom Analysis glyph.\n"
+        "It has never run in nCode, and its four functions' signatures are unconfirmed: copy that file, and\n"
+        "correct them from the template of your nCode."
+    )
+
+
 def _with_system_command(name: str, text: str, folder: Path) -> str:
     from weaklink_adapters.ansys.system_command import system_command
 
@@ -91,6 +99,12 @@ HOSTS: dict[str, Host] = {
         ("ansys/weaklink_mechanical.py",),
         lambda: Path.home() / "weaklink_plugins" / "mechanical",
         _mechanical_instructions,
+    ),
+    "ncode": Host(
+        ("ncode/weaklink_*.py",),
+        lambda: Path.home() / "weaklink_plugins" / "ncode",
+        _ncode_instructions,
+        _with_folder,
     ),
     "paraview": Host(
         ("paraview/weaklink_*.py", "paraview/sitecustomize.py"),

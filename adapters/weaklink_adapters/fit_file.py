@@ -11,11 +11,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from weaklink_adapters.text.decoding import read_text
 from weaklink_core.errors import InputError, located, suggest
-from weaklink_core.fitting.fit import Fit, Goodness
+from weaklink_core.fitting.fit import FieldGoodness, Fit, Goodness, LifeRegression
 from weaklink_core.fitting.series import Series, Specimen
-from weaklink_core.fitting.uncertainty import QuantileGrid
+from weaklink_core.fitting.uncertainty import Draws, QuantileGrid
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.strength import STRENGTH_MODELS
+from weaklink_core.strength.sn import FiniteLife
 
 FIT_FORMAT = 1
 LARGEST_FIT = 64 * 2**20
@@ -54,6 +55,11 @@ class _Grid(_Stored):
     second: list[Positives]
 
 
+class _Draws(_Stored):
+    method: Literal["draws"]
+    values: dict[str, Annotated[list[float], Field(min_length=1)]]
+
+
 class _Fit(_Stored):
     model: str
     domain: Literal["surface", "volume"]
@@ -70,8 +76,17 @@ class _Fit(_Stored):
     uncertainty: _Grid | None
 
 
+class _FieldFit(_Fit):
+    parameters: dict[str, float | Literal["amplitude", "range"]]  # type: ignore[assignment]
+    goodness: FieldGoodness  # type: ignore[assignment]
+    uncertainty: _Draws | None  # type: ignore[assignment]
+    method: str
+    life_regression: LifeRegression
+
+
 def fit_json(fit: Fit) -> dict[str, Any]:
-    series, grid = fit.series, fit.uncertainty
+    series, regression = fit.series, fit.life_regression
+    of_field = {"method": fit.method, "life_regression": asdict(regression)} if regression else {}
     tests = zip(series.specimen, series.stress.tolist(), series.cycles.tolist(), series.runout, strict=True)
     return {
         "format": FIT_FORMAT,
@@ -84,6 +99,7 @@ def fit_json(fit: Fit) -> dict[str, Any]:
         "median_amplitudes": dict(fit.median_amplitudes),
         "criterion": fit.criterion,
         "goodness": asdict(fit.goodness),
+        **of_field,
         "warnings": list(fit.warnings),
         "tests": [
             {
@@ -104,13 +120,18 @@ def fit_json(fit: Fit) -> dict[str, Any]:
             }
             for each in series.specimens
         ],
-        "uncertainty": grid
-        and {
-            "method": "quantile_grid",
-            "names": list(grid.names),
-            "first": grid.first.tolist(),
-            "second": grid.second.tolist(),
-        },
+        "uncertainty": fit.uncertainty and _uncertainty_json(fit.uncertainty),
+    }
+
+
+def _uncertainty_json(table: QuantileGrid | Draws) -> dict[str, Any]:
+    if isinstance(table, Draws):
+        return {"method": "draws", "values": {name: each.tolist() for name, each in table.values.items()}}
+    return {
+        "method": "quantile_grid",
+        "names": list(table.names),
+        "first": table.first.tolist(),
+        "second": table.second.tolist(),
     }
 
 
@@ -124,7 +145,7 @@ def read_fit(path: Path) -> Fit:
     text = read_text(path, LARGEST_FIT)
     with located(path):
         stored = _parse(text)
-        grid = _grid(stored.uncertainty) if stored.uncertainty else None
+        grid = _uncertainty(stored.uncertainty) if stored.uncertainty else None
         _check_parameters(stored, grid)
         plain = {key: value for key, value in stored if key not in ("tests", "specimens", "uncertainty")}
         return Fit(**plain, series=_series(stored), uncertainty=grid)
@@ -142,26 +163,33 @@ def _parse(text: str) -> _Fit:
     if content["format"] != FIT_FORMAT:
         raise InputError(f"`format` should be {FIT_FORMAT}. {_REMEDY}")
     try:
-        return _Fit.model_validate(content)
+        model = STRENGTH_MODELS.get(str(content.get("model")), object)
+        return (_FieldFit if issubclass(model, FiniteLife) else _Fit).model_validate(content)
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(f"`{'.'.join(map(str, fault['loc']))}`: {fault['msg']}. {_REMEDY}") from None
 
 
-def _grid(stored: _Grid) -> QuantileGrid:
+def _uncertainty(stored: _Grid | _Draws) -> QuantileGrid | Draws:
+    if isinstance(stored, _Draws):
+        if len({len(each) for each in stored.values.values()}) != 1:
+            raise InputError(f"the table in `uncertainty` is incomplete. {_REMEDY}")
+        return Draws({name: np.array(each) for name, each in stored.values.items()})
     widths = {len(row) for row in stored.second}
     if len(stored.first) != len(stored.second) or len(widths) > 1 or min(len(stored.first), *widths) < 2:
         raise InputError(f"the table in `uncertainty` is incomplete. {_REMEDY}")
     return QuantileGrid(stored.names, np.array(stored.first), np.array(stored.second))
 
 
-def _check_parameters(stored: _Fit, grid: QuantileGrid | None) -> None:
+def _check_parameters(stored: _Fit, grid: QuantileGrid | Draws | None) -> None:
     if stored.model not in STRENGTH_MODELS:
         raise InputError(f"unknown model '{stored.model}'. {suggest(stored.model, STRENGTH_MODELS)}")
     model: Any = STRENGTH_MODELS[stored.model]
-    parameters, names = stored.parameters, [field.name for field in fields(model)]
-    if parameters.keys() != set(names) or not stored.intervals.keys() <= set(names):
+    parameters, names = stored.parameters, [field.name for field in fields(model) if field.name != "cycles"]
+    if parameters.keys() != set(names) or not stored.intervals.keys() <= set(names) - {"measure"}:
         raise InputError(f"the parameters should be {', '.join(names)}. {_REMEDY}")
+    if texts := [name for name, value in parameters.items() if isinstance(value, str) and name != "measure"]:
+        raise InputError(f"`parameters.{texts[0]}` should be a number. {_REMEDY}")
     model(**parameters)
     for name, (low, high) in stored.intervals.items():
         if (
@@ -171,17 +199,32 @@ def _check_parameters(stored: _Fit, grid: QuantileGrid | None) -> None:
         ):
             raise InputError(f"{name} lies outside its own interval. {_REMEDY}")
     if grid:
-        if set(grid.names) != stored.intervals.keys():
+        columns = (
+            grid.values
+            if isinstance(grid, Draws)
+            else dict(zip(grid.names, (grid.first, grid.second), strict=True))
+        )
+        if columns.keys() != stored.intervals.keys():
             raise InputError(f"`uncertainty` and `intervals` name different parameters. {_REMEDY}")
         with located("`uncertainty`"):
-            for end in (np.min, np.max):
-                model(**parameters | {grid.names[0]: end(grid.first), grid.names[1]: end(grid.second)})
+            if isinstance(grid, Draws):
+                # Sets that hold an extreme, whole: limits may bind several parameters together.
+                rows = {int(end(each)) for each in columns.values() for end in (np.argmin, np.argmax)}
+                extremes = [{name: each[row] for name, each in columns.items()} for row in rows]
+            else:
+                extremes = [{name: end(each) for name, each in columns.items()} for end in (np.min, np.max)]
+            for extreme in extremes:
+                model(**parameters | extreme)
 
 
 def _series(stored: _Fit) -> Series:
     numbers = {each.name: number for number, each in enumerate(stored.specimens)}
     if any(test.specimen not in numbers for test in stored.tests):
         raise InputError(f"a test names a specimen that the file lacks. {_REMEDY}")
+    if isinstance(stored, _FieldFit) and (
+        all(test.runout for test in stored.tests) or not all(test.cycles for test in stored.tests)
+    ):
+        raise InputError(f"the lives in `tests` are incomplete. {_REMEDY}")
     if any(len(each.sizes) != len(each.stress) for each in stored.specimens):
         raise InputError(f"a specimen's stress distribution is incomplete. {_REMEDY}")
     return Series(

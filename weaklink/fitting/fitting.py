@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from weaklink.fitting.field import field_of
 from weaklink.fitting.options import Options
 from weaklink.fitting.setups import setups_of
 from weaklink.fitting.specimens import build_specimens
@@ -13,15 +14,18 @@ from weaklink.job.reader import choose, validated
 from weaklink.reading import PathName
 from weaklink_adapters.files import require_writable_folder, staged
 from weaklink_adapters.fit_file import fit_text
-from weaklink_adapters.tables.tests import read_tests
+from weaklink_adapters.tables.tests import Tests, read_tests
 from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.endurance import fit_endurance
 from weaklink_core.fitting.families import FAMILIES
 from weaklink_core.fitting.fit import Fit
 from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.sn.field import FIELDS
 from weaklink_core.work import Worker
 
 _PLAUSIBLE_STRESS = (1.0, 5000.0)
+_OF_FIELDS = ("method", "measure")
+_OF_LIMITS = ("specimen", "diameter", "length", "ratio", "nominal_stress", "criterion", "k")
 
 
 def fit(
@@ -39,6 +43,8 @@ def fit(
     reference_size: float | None = None,
     criterion: str | None = None,
     k: float | None = None,
+    method: str | None = None,
+    measure: str | None = None,
     confidence: float = 0.95,
     out: PathName | None = None,
 ) -> Fit:
@@ -59,7 +65,21 @@ def fit_with(worker: Worker, arguments: Mapping[str, Any]) -> Fit:
         if out.suffix.lower() != ".json":
             raise InputError(f"{out}: a saved fit is a .json file. Name one, such as steel.fit.json.")
         require_writable_folder(out.parent)
-    tests = read_tests(path)
+    tests = read_tests(path, for_lives=options.model in FIELDS)
+    if options.model in FIELDS:
+        found, inputs = field_of(path, tests, options), [path]
+    else:
+        found, inputs = _limit_of(path, tests, options, worker)
+    if not _PLAUSIBLE_STRESS[0] <= (greatest := tests.stress.max()) <= _PLAUSIBLE_STRESS[1]:
+        doubt = f"The tests reach {greatest:.4g} MPa. If that is another unit, name it: `stress (Pa)`."
+        found = replace(found, warnings=(*found.warnings, doubt))
+    if out:
+        _write(found, out, inputs)
+    return found
+
+
+def _limit_of(path: Path, tests: Tests, options: Options, worker: Worker) -> tuple[Fit, list[Path]]:
+    """The fit of a fatigue limit, and the files that were read."""
     setups, specimen, warnings = setups_of(path, tests, options)
     specimens = build_specimens(setups, options, worker)
     given = {"reference_size": options.reference_size or specimens.each[0].size}
@@ -67,15 +87,8 @@ def fit_with(worker: Worker, arguments: Mapping[str, Any]) -> Fit:
     series = Series(specimens.each, specimen, tests.stress, tests.runout, tests.cycles)
     with located(path):
         found = fit_endurance(options.model, given, series, options.flaws_in, options.confidence)
-    if not _PLAUSIBLE_STRESS[0] <= (greatest := tests.stress.max()) <= _PLAUSIBLE_STRESS[1]:
-        warnings.append(
-            f"The tests reach {greatest:.4g} MPa. If that is another unit, name it: `stress (Pa)`."
-        )
     every_warning = (*found.warnings, *tests.warnings, *warnings, *specimens.warnings)
-    found = replace(found, criterion=specimens.criterion, warnings=every_warning)
-    if out:
-        _write(found, out, [path, *specimens.inputs])
-    return found
+    return replace(found, criterion=specimens.criterion, warnings=every_warning), [path, *specimens.inputs]
 
 
 def plot_path(out: Path) -> Path:
@@ -87,7 +100,12 @@ def _options(arguments: Mapping[str, Any]) -> Options:
     if "specimen" in given:
         given["specimen"] = os.fspath(given["specimen"])
     options = validated(Options, given)
-    choose("model", options.model, FAMILIES)
+    choose("model", options.model, {**FAMILIES, **FIELDS})
+    for key in _OF_LIMITS if options.model in FIELDS else _OF_FIELDS:
+        if key in given:
+            raise InputError(
+                f"--{key.replace('_', '-')} does not apply to --model {options.model}. Leave it out."
+            )
     options.murakami()
     return options
 

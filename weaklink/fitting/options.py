@@ -24,6 +24,8 @@ class Options(Table):
     reference_size: Size | None = None
     criterion: Choice[str] | None = None
     k: Number | None = None
+    method: Choice[Literal["ml", "paper"]] | None = None
+    measure: Choice[Literal["amplitude", "range"]] | None = None
     confidence: Annotated[Number, Field(ge=0.5, le=0.999)] = 0.95
 
     @property

@@ -66,9 +66,9 @@ def _specimen_names(path: Path, tests: Tests, options: Options) -> tuple[list[st
         if not any(labels):
             raise InputError(f"--specimen is missing. Give {', '.join(BARS)} or a job's .toml file.")
         return tests.specimen, path.parent, []
-    if not _is_specimen(named):
+    if not is_specimen(named):
         raise InputError(f"--specimen: {_unknown(named)}")
-    if other := next((each for each in labels if _is_specimen(each) and fold(each) != fold(named)), None):
+    if other := next((each for each in labels if is_specimen(each) and fold(each) != fold(named)), None):
         raise InputError(
             f"{path}: column 'specimen' names {other}, and --specimen {named}. Leave the option out."
         )
@@ -93,7 +93,7 @@ def _condition(tests: Tests, options: Options, key: str, row: int) -> float | No
 
 def _setup(name: str, folder: Path, values: dict[str, float | None]) -> Setup:
     diameter, length, ratio = values["diameter"], values["length"], values["ratio"]
-    if not _is_specimen(name):
+    if not is_specimen(name):
         raise InputError(_unknown(name))
     if fold(name) not in _BARS:
         return Meshed(folder / (name if (folder / name).exists() else name.replace("\\", "/")), ratio)
@@ -108,7 +108,7 @@ def _setup(name: str, folder: Path, values: dict[str, float | None]) -> Setup:
     return Bar(bar, diameter, length, -1.0 if ratio is None else ratio)
 
 
-def _is_specimen(name: str) -> bool:
+def is_specimen(name: str) -> bool:
     return fold(name) in _BARS or name.casefold().endswith(".toml")
 
 

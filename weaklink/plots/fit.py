@@ -4,10 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from weaklink.plots.field import fitted_field_figure
 from weaklink.plots.style import COLOURS, GREY, as_text, label, new_figure
 from weaklink_core.fitting.fit import Fit
 from weaklink_core.fitting.likelihood import Likelihood, log_hazards
 from weaklink_core.fitting.profile import Profile, allowed_drop
+from weaklink_core.fitting.sn.field import FIELDS
 from weaklink_core.hazard.part import probability_of
 
 if TYPE_CHECKING:
@@ -18,6 +20,8 @@ _DRAWS = 1000
 
 
 def fit_figure(fit: Fit) -> "Figure":
+    if fit.model in FIELDS:
+        return fitted_field_figure(fit, with_paper=True)
     figure = new_figure(8.0, 7.5)
     grid = figure.add_gridspec(2, 2, height_ratios=(3, 2))
     _draw_tests(figure.add_subplot(grid[0, :]), fit)
@@ -27,6 +31,8 @@ def fit_figure(fit: Fit) -> "Figure":
 
 def probability_figure(fit: Fit) -> "Figure":
     """The upper panel of `fit_figure` alone."""
+    if fit.model in FIELDS:
+        return fitted_field_figure(fit)
     figure = new_figure()
     _draw_tests(figure.add_subplot(), fit)
     return figure

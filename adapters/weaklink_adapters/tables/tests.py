@@ -14,7 +14,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.units import parse_units
 
 _COLUMNS = {
-    "stress": ["stress amplitude", "amplitude", "nominal stress", "Sa", "sigma_a"],
+    "stress": ["stress_mpa", "stress amplitude", "amplitude", "nominal stress", "Sa", "sigma_a"],
     "cycles": ["N", "Nf", "life", "cycles to failure"],
     "runout": ["runouts", "unbroken", "survived"],
     "broken": ["failed", "failure", "fracture", "fractured"],
@@ -23,6 +23,7 @@ _COLUMNS = {
     "length": ["gauge length"],
     "ratio": ["R", "stress ratio"],
 }
+_RANGES = ["stress range", "range", "delta sigma", "delta S"]
 _YES = re.compile(r"1([.,]0*)?|y|yes|true|wahr|vrai")
 _NO = re.compile(r"0([.,]0*)?|n|no|false|falsch|faux")
 _OUTCOMES = {"runout": True, "unbroken": True, "broken": False, "failure": False, "failed": False}
@@ -43,15 +44,25 @@ class Tests:
     """Those of `diameter`, `length` and `ratio` that the table has, with NaN for an empty cell."""
     lines: list[int]
     warnings: list[str]
+    measure: str | None = None
+    """`amplitude` or `range`, where the header says which."""
 
 
-def read_tests(path: Path) -> Tests:
-    table = read_table(path, _COLUMNS)
+def read_tests(path: Path, for_lives: bool = False) -> Tests:
+    """`for_lives` requires the cycles, and allows stress ranges and a table without outcomes."""
+    table = read_table(path, _COLUMNS | ({"stress": _COLUMNS["stress"] + _RANGES} if for_lives else {}))
     stress = _positive(table, "stress", gaps=False) * _unit(table, "stress")
-    runout, warnings = _runouts(table), list(table.warnings)
+    warnings = list(table.warnings)
+    if for_lives and "runout" not in table and "broken" not in table:
+        runout = np.zeros(len(table), bool)
+        warnings.append("The table has no column `runout`, so every test was taken as a failure.")
+    else:
+        runout = _runouts(table)
     try:
-        cycles = _cycles(table)
+        cycles = _cycles(table, for_lives)
     except InputError as error:
+        if for_lives:
+            raise
         # The fatigue limit follows from the outcomes alone.
         cycles = np.full(len(table), np.nan)
         warnings.append(f"{error} The cycles were not used.")
@@ -63,7 +74,16 @@ def read_tests(path: Path) -> Tests:
     if "ratio" in table:
         conditions["ratio"] = table.numbers("ratio", gaps=True)
     specimen = table.texts("specimen") if "specimen" in table else [""] * len(table)
-    return Tests(stress, runout, cycles, specimen, conditions, table.lines.tolist(), warnings)
+    return Tests(
+        stress, runout, cycles, specimen, conditions, table.lines.tolist(), warnings, _measure(table)
+    )
+
+
+def _measure(table: Table) -> str | None:
+    name = fold(table.columns["stress"].name)
+    if name in map(fold, _RANGES):
+        return "range"
+    return None if name in map(fold, ("stress", "stress_mpa", "nominal stress")) else "amplitude"
 
 
 def _positive(table: Table, key: str, gaps: bool) -> Floats:
@@ -90,15 +110,15 @@ def _unit(table: Table, key: str) -> float:
         ) from None
 
 
-def _cycles(table: Table) -> Floats:
+def _cycles(table: Table, required: bool) -> Floats:
     if "cycles" not in table:
-        return np.full(len(table), np.nan)
+        return table.numbers("cycles") if required else np.full(len(table), np.nan)
     column = table.columns["cycles"]
     if fold(column.unit or "") not in _PLAIN_COUNTS:
         raise InputError(
             f"{table.path}: column '{column.name}' has the unit '{column.unit}'. Give plain counts."
         )
-    return _positive(table, "cycles", gaps=True)
+    return _positive(table, "cycles", gaps=not required)
 
 
 def _runouts(table: Table) -> Mask:

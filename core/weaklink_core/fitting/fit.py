@@ -6,7 +6,7 @@ from typing import Any, Literal
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 from weaklink_core.fitting.series import Series
-from weaklink_core.fitting.uncertainty import QuantileGrid
+from weaklink_core.fitting.uncertainty import Draws, QuantileGrid
 
 Interval = tuple[float | None, float | None]
 """None stands for an end that the tests leave open."""
@@ -21,14 +21,34 @@ class Goodness:
     """How often the model's own tests would deviate as much. None where the levels are too few to tell."""
 
 
+@dataclass(frozen=True)
+class FieldGoodness:
+    log_likelihood: float
+    """Of log10(life), given the stress."""
+    aic: float
+    """Akaike's criterion: of two fits of the same tests, the one with the lower is the better."""
+    correlation: float
+    """Of the failures on Weibull probability paper."""
+
+
+@dataclass(frozen=True)
+class LifeRegression:
+    """ln(life) = intercept - exponent * ln(amplitude), by least squares on the failures."""
+
+    exponent: float
+    intercept: float
+    scatter: float
+    """The standard deviation of ln(life)."""
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     model: str
     domain: Literal["surface", "volume"]
-    parameters: dict[str, float]
+    parameters: dict[str, Any]
     """The strength model's fields, fitted or given."""
     intervals: dict[str, Interval]
-    """By profile likelihood, for the fitted parameters."""
+    """For the fitted parameters."""
     confidence: float
     fatigue_limit: float | None
     """The specimens' peak equivalent stress at their median amplitude; of several kinds, the least."""
@@ -37,13 +57,16 @@ class Fit:
     criterion: dict[str, Any] | None
     """As a job's table, where the parameters depend on it."""
     warnings: tuple[str, ...]
-    goodness: Goodness
+    goodness: Goodness | FieldGoodness
     series: Series
-    uncertainty: QuantileGrid | None
-    """None if an interval is open."""
+    uncertainty: QuantileGrid | Draws | None
+    """None if an interval is open; for an S-N field, that of the slope."""
+    method: str = "ml"
+    life_regression: LifeRegression | None = None
+    """Only for an S-N field."""
 
     def sample(self, count: int, seed: int) -> dict[str, Floats]:
-        """Joint draws of the fitted parameters, from their likelihood under Jeffreys' measure."""
+        """Joint draws of the fitted parameters, from their likelihood under a non-informative prior."""
         if self.uncertainty is None:
             names = " and ".join(name for name, ends in self.intervals.items() if None in ends)
             raise InputError(

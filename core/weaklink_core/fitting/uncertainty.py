@@ -1,4 +1,4 @@
-"""The joint uncertainty of two positive parameters, as a table that is quick to draw from."""
+"""The joint uncertainty of fitted parameters, as tables that are quick to draw from."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,19 @@ REACH = 4.0
 
 def normal_scores(count: int) -> Floats:
     return np.linspace(-REACH, REACH, count)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Equally likely sets of parameters."""
+
+    values: dict[str, Floats]
+
+    def sample(self, count: int, seed: int) -> dict[str, Floats]:
+        """No set comes twice before all have come once."""
+        stored = len(next(iter(self.values.values())))
+        chosen = np.resize(np.random.default_rng(seed).permutation(stored), count)
+        return {name: column[chosen] for name, column in self.values.items()}
 
 
 @dataclass(frozen=True, eq=False)

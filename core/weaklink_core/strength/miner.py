@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit, prange
 
 from weaklink_core.arrays import Floats, Ints
+from weaklink_core.compiled import kernel
 
 _TOLERANCE = 1e-13
 
@@ -30,18 +30,18 @@ def unit_sum_offsets(
     return np.asarray(offsets / math.log(10))
 
 
-@njit(cache=True, parallel=True)
+@kernel()
 def _solve(
     starts: Ints, levels: Floats, counts: Floats, log_knee: float, first: float, second: float, ratio: float
 ) -> Floats:
     offsets = np.empty(len(starts) - 1)
-    for point in prange(len(offsets)):  # type: ignore[no-untyped-call, attr-defined]
+    for point in range(len(offsets)):
         own = slice(starts[point], starts[point + 1])
         offsets[point] = _root(levels[own], counts[own], log_knee, first, second, ratio)
     return offsets
 
 
-@njit(cache=True)
+@kernel()
 def _root(
     levels: Floats, counts: Floats, log_knee: float, first: float, second: float, ratio: float
 ) -> float:
@@ -80,7 +80,7 @@ def _root(
     return offset
 
 
-@njit(cache=True)
+@kernel()
 def _log_damage(
     level: float, offset: float, first: float, second: float, ratio: float
 ) -> tuple[float, float]:

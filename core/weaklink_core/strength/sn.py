@@ -21,6 +21,9 @@ MEASURES = {"amplitude": 1.0, "range": 2.0}
 STEEPEST, FLATTEST = -2.0, -1e-4
 """The slopes allowed."""
 
+DAMAGE_REACH = 100.0
+"""Bounds the location and the scale, which are logarithms."""
+
 _LN10 = math.log(10)
 
 
@@ -65,7 +68,7 @@ class FiniteLife(ABC):
         require_positive(scale=self.scale, reference_size=self.reference_size, cycles=self.cycles)
         if not 1 <= self.shape <= 1000:
             raise InputError(f"shape must lie from 1 to 1000, and is {self.shape:g}.")
-        if not abs(self.location) + self.scale <= 100:
+        if not abs(self.location) + self.scale <= DAMAGE_REACH:
             raise InputError(
                 f"location and scale are {self.location:g} and {self.scale:g}, but count in log10(stress in MPa): "
                 "values such as 3.09 and 0.04 are usual."

@@ -1,0 +1,1 @@
+"""S-N fields from lives and run-outs."""

@@ -1,0 +1,168 @@
+"""Fit an S-N field to lives and run-outs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any, Literal
+
+import numpy as np
+
+from weaklink_core.errors import InputError
+from weaklink_core.fitting.fit import FieldGoodness, Fit, Interval, LifeRegression
+from weaklink_core.fitting.profile import allowed_drop
+from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.sn.law import GREATEST_SHAPE, Law, by_likelihood, on_paper, paper_correlation
+from weaklink_core.fitting.sn.lines import one_line, two_lines
+from weaklink_core.fitting.sn.lives import Lives, least_squares
+from weaklink_core.fitting.sn.search import Search
+from weaklink_core.fitting.uncertainty import Draws
+from weaklink_core.strength import STRENGTH_MODELS
+from weaklink_core.strength.sn import MEASURES
+
+FIELDS = {"basquin": 4, "bilinear": 7}
+"""The models, with their numbers of free parameters."""
+
+_LAW = ("location", "shape", "scale")
+_POOR_CORRELATION = 0.95
+_POOR_DETERMINATION = 0.9
+_PULLED = 2 / 3
+
+
+def fit_field(
+    model: str,
+    series: Series,
+    domain: Literal["surface", "volume"],
+    measure: str = "amplitude",
+    method: str = "ml",
+    confidence: float = 0.95,
+) -> Fit:
+    """`series` holds amplitudes on one uniformly stressed specimen; `measure` is what the parameters describe."""
+    lives = Lives(np.log10(series.cycles), np.log10(MEASURES[measure] * series.stress), series.runout)
+    _require_enough(model, lives)
+    has_knee, is_censored = model == "bilinear", bool(lives.runout.any())
+    lines = {} if is_censored else (two_lines if has_knee else one_line)(lives)
+    search = Search(lives, has_knee)
+    lines = lines or {name: value for name, value in search.most_likely().items() if name not in _LAW}
+    damage = lives.damages(lines)[0]
+    if np.ptp(damage[lives.broken]) < 1e-7:
+        raise InputError(
+            "the failures lie exactly on the curve, so they show no scatter. Give the tests themselves."
+        )
+    law = (on_paper if method == "paper" else by_likelihood)(damage, lives.runout)
+    fitted = lines | {name: getattr(law, name) for name in _LAW}
+    kind: Any = STRENGTH_MODELS[model]
+    parameters = asdict(kind(**fitted, reference_size=series.specimens[0].size, measure=measure))
+    del parameters["cycles"]
+
+    draws, open_ends = search.fields(search.points.T), search.open_ends(allowed_drop(confidence))
+    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
+    bounds = {name: np.quantile(draws[name], tails).tolist() for name in parameters if name in draws}
+    intervals: dict[str, Interval] = {
+        name: (
+            None if (name, 0) in open_ends else min(low, fitted[name]),
+            None if (name, 1) in open_ends else max(high, fitted[name]),
+        )
+        for name, (low, high) in bounds.items()
+    }
+    height = float(lives.log_likelihood(fitted))
+    correlation = paper_correlation(damage, lives.runout, law.location)
+    warnings = [*_about_ends(intervals, confidence), *_about_law(law, correlation)]
+    regression = life_regression(series)
+    if not is_censored:
+        warnings += _about_least_squares(lives, lines, bounds)
+    elif not has_knee and 0 < regression.exponent < -_PULLED / lines["slope"]:
+        warnings.append(
+            f"The run-outs raise the exponent k from {regression.exponent:.3g}, that of the failures alone, to "
+            f"{-1 / lines['slope']:.3g}. The curve may have a knee: compare with --model bilinear."
+        )
+    return Fit(
+        model=model,
+        domain=domain,
+        parameters=parameters,
+        intervals=intervals,
+        confidence=confidence,
+        fatigue_limit=None,
+        median_amplitudes={},
+        criterion=None,
+        warnings=tuple(warnings),
+        goodness=FieldGoodness(height, 2 * FIELDS[model] - 2 * height, correlation),
+        series=series,
+        uncertainty=None if None in intervals["slope"] else Draws(draws),
+        method=method,
+        life_regression=regression,
+    )
+
+
+def life_regression(series: Series) -> LifeRegression:
+    """Kauppila's equations 2.107 to 2.114, on the failures alone."""
+    stress, life = np.log(series.stress[~series.runout]), np.log(series.cycles[~series.runout])
+    slope, intercept, _ = least_squares(stress, life)
+    return LifeRegression(-slope, intercept, float(np.std(life - slope * stress, ddof=1)))
+
+
+def _require_enough(model: str, lives: Lives) -> None:
+    x, y = lives.x[lives.broken], lives.y[lives.broken]
+    simpler = ", or use --model basquin" if model == "bilinear" else ""
+    if len(x) <= FIELDS[model]:
+        raise InputError(
+            f"{len(x)} specimens broke, and {model} needs at least {FIELDS[model] + 1} failures. Test more{simpler}."
+        )
+    if (levels := len(np.unique(y))) < (needed := 4 if model == "bilinear" else 2):
+        raise InputError(
+            f"{model} needs failures at {needed} levels of stress or more, and the tests have {levels}. "
+            f"Test at other levels{simpler}."
+        )
+    if least_squares(lives.y, lives.x)[0] >= 0:
+        raise InputError(
+            "life does not fall as stress rises. Check the columns, and test over a wider range."
+        )
+    if least_squares(y, x)[2] > 1 - 1e-10:
+        raise InputError(
+            "the failures lie exactly on a line, so they show no scatter. Give the tests themselves."
+        )
+
+
+def _about_ends(intervals: Mapping[str, Interval], confidence: float) -> Iterator[str]:
+    level = f"at {100 * confidence:g} % confidence"
+    if loose := [name for name, ends in intervals.items() if None in ends and name not in _LAW]:
+        advice = (
+            "Do not size a part with this fit. Test over a wider range of stress."
+            if "slope" in loose
+            else "Do not rely on the field outside the stresses tested, and compare it with basquin."
+        )
+        yield f"The tests do not fix {', '.join(loose)}: {level}, an end is open. {advice}"
+    if intervals["location"][0] is None:
+        yield (
+            f"The tests do not fix the location: {level}, there may be no damage below which nothing fails. "
+            "For small probabilities and large parts, use the confidence bounds and not the estimate."
+        )
+
+
+def _about_law(law: Law, correlation: float) -> Iterator[str]:
+    if law.is_held_back:
+        yield (
+            "The likelihood has no maximum: it rises until the location meets the weakest test. The location was "
+            "held back from that test. For small probabilities, use the confidence bounds and not the estimate."
+        )
+    if law.shape > 0.98 * GREATEST_SHAPE:
+        yield (
+            f"The shape was stopped at {GREATEST_SHAPE:g}, as the location runs to minus infinity. The field "
+            "hardly depends on that limit, but location, shape and scale mean nothing by themselves."
+        )
+    if correlation < _POOR_CORRELATION:
+        yield (
+            f"The model may describe the tests poorly (correlation {correlation:.3f} on probability paper), and the "
+            "intervals do not allow for that. Look at the plot."
+        )
+
+
+def _about_least_squares(
+    lives: Lives, lines: Mapping[str, float], bounds: Mapping[str, list[float]]
+) -> Iterator[str]:
+    is_scattered = "second_slope" not in lines and least_squares(lives.x, lives.y)[2] < _POOR_DETERMINATION
+    for name in ("slope", "second_slope"):
+        if name in lines and (is_scattered or not bounds[name][0] <= lines[name] <= bounds[name][1]):
+            yield (
+                f"The least-squares {name} is {lines[name]:.4g}, while the lives point to {bounds[name][0]:.4g} to "
+                f"{bounds[name][1]:.4g}. Scatter flattens that line, which overstates the strength at long lives. "
+                "Use the confidence bounds, which are free of this bias, or test over a wider range of stress."
+            )

@@ -1,0 +1,146 @@
+"""The fields that the tests allow: draws from their likelihood, and the most likely one."""
+
+import math
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+from weaklink_core.fitting.sn.law import GREATEST_SHAPE, LEAST_SHAPE
+from weaklink_core.fitting.sn.lines import NO_KNEE
+from weaklink_core.fitting.sn.lives import EXPONENTS, Lives, least_squares, scatter_ratio
+from weaklink_core.strength.sn import DAMAGE_REACH
+
+_WALKERS, _SNAPSHOTS = 200, 10
+_BINS = 40
+_SEED = 0
+
+_AT_A_LIMIT = {
+    (0, 0): [("slope", 0)],
+    (0, 1): [("slope", 1)],
+    (3, 0): [("shape", 1), ("location", 0), ("scale", 1)],
+    (3, 1): [("shape", 0)],
+    (4, 0): [("second_slope", 0)],
+    (4, 1): [("second_slope", 1)],
+    (5, 0): [("knee_stress", 0), ("knee_cycles", 1)],
+    (5, 1): [("knee_stress", 1), ("knee_cycles", 0)],
+    (6, 0): [("scatter_ratio", 0)],
+    (6, 1): [("scatter_ratio", 1)],
+}
+"""From a coordinate and its side (0 low, 1 high) to the parameters' ends that its limit sets."""
+
+
+class Search:
+    """Works in coordinates that stay well behaved as the location runs to minus infinity; the prior is flat in them.
+
+    They are ln(k), the median of log(life) at the tests' mean stress, ln of its scatter, and 1 / shape. A bilinear
+    field adds ln(second k), log(knee stress) on the median curve, and the boundary's place.
+    """
+
+    def __init__(self, lives: Lives, has_knee: bool) -> None:
+        self.lives, self.has_knee = lives, has_knee
+        self.level = float(lives.y[lives.broken].mean())
+        exponents, shapes = np.log(EXPONENTS), (1 / GREATEST_SHAPE, 1 / LEAST_SHAPE)
+        limits = [exponents, (-30, 30), (-20, 3), shapes, exponents, (lives.y.min(), lives.y.max()), (0, 1)]
+        self.limits = np.array(limits[: 7 if has_knee else 4], float)
+        self.points = self._walk()
+
+    def fields(self, points: Floats) -> dict[str, Floats]:
+        """The parameters, from points with their coordinates along the first axis."""
+        slope, median, tail = -np.exp(-points[0]), points[1], points[3]
+        reach = np.exp(points[2]) / tail
+        field = {
+            "slope": slope,
+            "location": self.level - slope * (median - reach),
+            "shape": 1 / tail,
+            "scale": -slope * reach * math.log(2) ** -tail,
+        }
+        if self.has_knee:
+            field["second_slope"] = second = -np.exp(-points[4])
+            field["knee_cycles"] = 10 ** np.clip(median + (points[5] - self.level) / slope, -100, 100)
+            field["knee_stress"] = 10 ** points[5]
+            field["scatter_ratio"] = scatter_ratio(slope, second, points[6])
+        return field
+
+    def most_likely(self) -> dict[str, float]:
+        for hold_back in (False, True):
+            best = self._climb(self.points[self._heights(self.points, hold_back).argmax()], hold_back)
+            if best[3] < 0.95 / LEAST_SHAPE:
+                break
+        return {name: float(value) for name, value in self.fields(best).items()}
+
+    def open_ends(self, drop: float) -> set[tuple[str, int]]:
+        """The ends at which a limit of the search is reached before the log-density has fallen by `drop`."""
+        ends: set[tuple[str, int]] = set()
+        for (axis, side), parameters in _AT_A_LIMIT.items():
+            if axis < len(self.limits):
+                counts = np.histogram(self.points[:, axis], _BINS, tuple(self.limits[axis]))[0]
+                if counts[-side] > counts.max() * math.exp(-drop):
+                    ends.update(parameters)
+        return ends
+
+    def _heights(self, points: Floats, hold_back: bool = False) -> Floats:
+        inside = np.clip(points, *self.limits.T)
+        field = self.fields(inside.T[..., None])
+        is_valid = (inside == points).all(axis=1)
+        is_valid &= (np.abs(field["location"]) + field["scale"] < DAMAGE_REACH)[:, 0]
+        return np.where(is_valid, self.lives.log_likelihood(field, True, hold_back), -np.inf)
+
+    def _climb(self, start: Floats, hold_back: bool) -> Floats:
+        from scipy.optimize import minimize
+
+        def depth(point: Floats) -> float:
+            return min(-float(self._heights(np.clip(point, *self.limits.T)[None], hold_back)[0]), 1e300)
+
+        steps = np.vstack([np.zeros(len(start)), np.diag(self.points.std(axis=0))])
+        for size in (0.5, -0.1):
+            options = {
+                "initial_simplex": start + size * steps,
+                "xatol": 1e-5,
+                "fatol": 1e-7,
+                "adaptive": True,
+            }
+            start = np.clip(minimize(depth, start, method="Nelder-Mead", options=options).x, *self.limits.T)
+        return start
+
+    def _scattered(self, random: np.random.Generator) -> Floats:
+        """Points about the least-squares line of life over stress, with knees anywhere."""
+        lives, count = self.lives, 20 * _WALKERS
+        slope = min(least_squares(lives.y[lives.broken], lives.x[lives.broken])[0], -EXPONENTS[0])
+        life = lives.x - slope * (lives.y - self.level)
+        points = random.uniform(self.limits[:, 0], self.limits[:, 1], (count, len(self.limits)))
+        points[:, 0] = math.log(-slope) + random.normal(0, 0.3, count) * random.random(count) ** 3
+        points[:, 1] = np.median(life) + life.std() * random.normal(0, 0.5, count)
+        points[:, 2] = math.log(life.std()) + random.normal(0, 0.7, count)
+        if self.has_knee:
+            points[:, 4] = points[:, 0] + random.normal(0.3, 0.8, count)
+        return points
+
+    def _walk(self) -> Floats:
+        """Differential-evolution Metropolis (ter Braak): each half of the walkers steps by differences of the other."""
+        random = np.random.default_rng(_SEED)
+        points = self._scattered(random)
+        heights = self._heights(points)
+        if (possible := int(np.isfinite(heights).sum())) <= 2 * len(self.limits):
+            raise InputError(
+                NO_KNEE if self.has_knee else "no S-N field fits these tests. Check the columns."
+            )
+        best = np.resize(np.argsort(-heights)[:possible], _WALKERS)
+        points, heights = points[best], heights[best]
+        half, spacing, kept = _WALKERS // 2, 100 if self.has_knee else 25, []
+        for stage in range(2 * _SNAPSHOTS):
+            for step in range(2 * spacing):
+                own, others = (slice(half), points[half:]) if step % 2 else (slice(half, None), points[:half])
+                first, second = others[random.integers(half, size=(2, half))]
+                tried = points[own] + (first - second) * np.exp(random.uniform(-2.5, 0.2, (half, 1)))
+                reached = self._heights(tried)
+                moves = reached > heights[own] - random.exponential(size=half)
+                points[own][moves], heights[own][moves] = tried[moves], reached[moves]
+            if stage >= _SNAPSHOTS:
+                kept.append(points.copy())
+            elif stage < _SNAPSHOTS - 3:
+                # While settling, walkers that are stranded far below the rest join them.
+                lost = heights < np.quantile(heights, 0.75) - 12
+                hosts = random.choice(np.flatnonzero(~lost), int(lost.sum()))
+                points[lost], heights[lost] = points[hosts], heights[hosts]
+        return np.concatenate(kept)
