@@ -26,6 +26,7 @@ from weaklink_core.tensors import tangents, to_matrix, von_mises
 _SCORE = 6
 _DROPPED = -1e301
 _MOST_POLLS = 40
+_ON_CIRCLE = 16
 
 
 class PlaneSearch:
@@ -53,6 +54,11 @@ class PlaneSearch:
         grid = _grid(12 if self.kind == COUNTED else 24 if is_short else 14)
         candidates = np.concatenate([seed, np.broadcast_to(grid, (len(parts), *grid.shape))], axis=1)
 
+        if self.kind == COUNTED:
+            is_scaled = ~parts[:, -1].any(axis=1)
+            candidates[is_scaled, 1:, _SCORE] = _DROPPED
+            candidates[is_scaled, 1 : 1 + _ON_CIRCLE] = _mohr_circle(parts[is_scaled, 0])
+
         def stage(history: Floats, keep: int, within: float, step: float, least_step: float) -> None:
             nonlocal candidates
             arguments = (parts, fades, history, self.kind, self.k, self.exponent)
@@ -63,12 +69,13 @@ class PlaneSearch:
             candidates = chosen
 
         first, *fuller = self.histories
-        stage(first, 48 if is_short else 16, 0.25, 0.12, 0.05)
+        stage(first, 48 if is_short else 6 if self.kind == COUNTED else 24, 0.25, 0.12, 0.05)
         if not fuller:
             stage(first, 16 if is_short else 6, 0.04, 0.05, 0.01)
         for history in fuller:
             is_long = history.shape[1] > 5000
-            stage(history, 3 if is_long else 6, 0.01 if is_long else 0.04, 0.03 if is_long else 0.08, 0.012)
+            keep = 3 if is_long or self.kind == COUNTED else 10
+            stage(history, keep, 0.01 if is_long else 0.06, 0.03 if is_long else 0.08, 0.012)
         candidates = np.concatenate([seed, candidates], axis=1)
         if self.room <= 5000:
             stage(self.histories[-1], 4 if is_short else 2, 0.005, 0.016, 0.0005 if is_short else 0.003)
@@ -92,6 +99,15 @@ class PlaneSearch:
         direction = np.cross(across, normal)
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
         return np.column_stack([normal, direction, np.zeros(len(parts))])[:, None]
+
+
+def _mohr_circle(stress: Floats) -> Floats:
+    """Candidates with the most shear for their normal stress: all that matter if the load only scales."""
+    axes = np.linalg.eigh(to_matrix(stress))[1]
+    low, high = axes[:, None, :, 0], axes[:, None, :, 2]
+    angle = (np.arange(_ON_CIRCLE)[:, None] + 0.5) * math.pi / (2 * _ON_CIRCLE)
+    normal, direction = np.cos(angle) * high + np.sin(angle) * low, np.cos(angle) * low - np.sin(angle) * high
+    return np.concatenate([normal, direction, 0 * normal[..., :1]], axis=-1)
 
 
 @cache

@@ -8,7 +8,7 @@ from weaklink_core.counting.history import whitened
 from weaklink_core.counting.loops import CLOSED, COUNTED, OPEN
 from weaklink_core.counting.rainflow import rainflow
 
-_LENGTHS = (96, 2000)
+_LENGTHS = (200, 2000)
 _PROJECTIONS = 24
 
 
@@ -20,7 +20,7 @@ def thinned(series: Floats, closed: bool) -> tuple[int, list[Floats]]:
         # One start for all rotations of the history, so that they all take the same search.
         series = np.roll(series, -_first_row(series), axis=0)
     versions = [series]
-    lengths = [length for length in _LENGTHS if 2 * length < len(series)]
+    lengths = [length for length in _LENGTHS if 1.5 * length < len(series)]
     coordinates = whitened(series) if lengths else series[:, :0]
     if coordinates.size:
         directions = np.random.default_rng(0).normal(size=(_PROJECTIONS, coordinates.shape[1]))
