@@ -8,7 +8,6 @@ from weaklink.job.part import Part
 from weaklink_core.assessment import Population
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts
-from weaklink_core.loading.response import WorstBlock
 
 _NEXT_TO_NO_SHEAR = 0.05
 """As a share of Findley's damage."""
@@ -40,21 +39,26 @@ def _about_load(population: Population) -> Iterator[str]:
             f"The peak equivalent stress, {peak:.4g} MPa, is {peak / median:.3g} times the median strength. "
             "Check `units`, and that [strength] is in MPa."
         )
-    if population.planes is not None and population.hot_spots:
-        damage, shear = population.planes[population.hot_spots[0].site, :2]
-        if shear < _NEXT_TO_NO_SHEAR * damage:
+    if population.hazard.log_total == -np.inf:
+        yield "The stress stays below the strength model's threshold, so the probability is zero and the map empty."
+    planes, damage = population.field.planes, population.findley_damage
+    if planes is not None and damage is not None and population.hot_spots:
+        site = population.hot_spots[0].site
+        if planes[site, 0] < _NEXT_TO_NO_SHEAR * damage[site]:
             yield (
                 "The hot spot has next to no shear amplitude: Findley's damage there comes from static tension, "
                 "which alone causes no fatigue. Check that the load has `ratio` or several instants."
             )
             return
     response = population.response
-    if not isinstance(response, WorstBlock):
-        return
     if any(len(block.factors) == 1 for block in response.blocks):
         yield "A load of one instant was assessed as static. For a cycle, give `ratio` or several instants."
-    elif not response.is_homogeneous and ignores_mean_stress(response.criterion):
-        yield "This criterion acts on the stress amplitude alone, so the preload has no effect."
+    elif (
+        response.blocks[0].is_preloaded
+        and not getattr(response, "mean_stress", None)
+        and ignores_mean_stress(response.criterion)
+    ):
+        yield "This criterion acts on the stress amplitude alone, so the preload has little or no effect."
 
 
 def ignores_mean_stress(criterion: Criterion) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from itertools import combinations
 from typing import Any
@@ -17,24 +18,17 @@ from weaklink_core.assessment import Assessment, Population, peak_stress_load_fa
 from weaklink_core.design.chain import LoadedPart
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.part import probability_of
-from weaklink_core.loading.response import WorstBlock
+from weaklink_core.loading.response import Response, WorstBlock
+from weaklink_core.loading.spectrum import Spectrum, at_life
 from weaklink_core.mesh.region import narrowed
+from weaklink_core.strength.sn import FiniteLife
 
 _MINOR = 0.01
 """A population with less of the hazard draws no warnings of its own."""
 
 
 def assess(part: LoadedPart, methods: Sequence[Method]) -> Assessment:
-    populations = []
-    for method in methods:
-        region, sites = part.region, part.sites
-        if method.table.region:
-            region = narrowed(region, method.table.region)
-            sites = sites.narrowed(region.mesh, region.elements)
-        response = WorstBlock(method.criterion, part.blocks)
-        populations.append(
-            Population(region, method.chosen.domain, method.chosen.strength, sites, response, part.worker)
-        )
+    populations = [_population(part, method) for method in methods]
     bare = part.region.elements & ~reduce(np.logical_or, [each.region.elements for each in populations])
     if bare.any():
         raise InputError(
@@ -42,6 +36,24 @@ def assess(part: LoadedPart, methods: Sequence[Method]) -> Assessment:
             "of no [[strength]]. Add one for them, or leave them out with `region` in [model]."
         )
     return Assessment(populations, part.symmetry)
+
+
+def _population(part: LoadedPart, method: Method) -> Population:
+    region, sites, strength, domain = part.region, part.sites, method.chosen.strength, method.chosen.domain
+    if method.table.region:
+        region = narrowed(region, method.table.region)
+        sites = sites.narrowed(region.mesh, region.elements)
+    response: Response = WorstBlock(method.criterion, part.blocks)
+    if isinstance(strength, FiniteLife):
+        strength = at_life(strength, sum(block.typical_cycles for block in part.blocks))
+        response = Spectrum(method.criterion, part.blocks, strength, method.mean_stress)
+    if response.counted_samples and domain == "surface":
+        # Counting is dear, and surface flaws need none of it inside.
+        region, sites = (
+            replace(region, volume=None),
+            replace(sites, assessed=np.flatnonzero(sites.within(region.surface))),
+        )
+    return Population(region, domain, strength, sites, response, part.worker, part.may_skip)
 
 
 def weakest_link(
@@ -80,8 +92,10 @@ def _describe(population: Population, method: Method, weight: float, symmetry: f
         "failure_probability": float(probability_of(population.hazard.log_total + math.log(symmetry))),
         "share": weight,
         **sizes_and_peaks(population, symmetry),
-        "fatigue_limit": method.fatigue_limit,
-        "peak_stress_load_factor": peak_stress_load_factor(population, method.fatigue_limit),
+        "fatigue_limit": method.fatigue_limit(population.strength),
+        "peak_stress_load_factor": peak_stress_load_factor(
+            population, method.fatigue_limit(population.strength)
+        ),
     }
 
 

@@ -8,6 +8,7 @@ from weaklink.design.cautions import design_cautions
 from weaklink.design.chain import run_design
 from weaklink.design.summary import summarise_design
 from weaklink.findings import Findings
+from weaklink.finite_life import finite_life
 from weaklink.job.design_schema import DesignTable
 from weaklink.job.loads import Loading, build_loading
 from weaklink.job.methods import Methods, build_methods
@@ -43,10 +44,9 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
         require_writable_folder(out)
     methods = build_methods(job_file)
     part = read_part(job_file)
-    with located(job_file.name):
-        loading = build_loading(job, len(part.model.cases))
-    loaded, stress_warnings = _load(part, loading, worker)
-    findings = [Findings(warnings=part.warnings + stress_warnings)]
+    loading = build_loading(job_file, len(part.model.cases))
+    loaded, stress_warnings = _load(part, loading, worker, not job.output.count_everywhere)
+    findings = [Findings(warnings=part.warnings + stress_warnings + loading.warnings)]
 
     with located(part.model.sources[0]):
         design = methods.component and run_design(job.design or DesignTable(), methods.component, loaded)
@@ -55,6 +55,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
         assessment = assess(loaded, methods.populations)
         findings.append(weakest_link(part, assessment, methods.populations, job.output.probabilities))
         numbers = findings[-1].summary
+        findings.append(finite_life(assessment, job.output))
         findings.append(by_region(assessment, job.output.sets))
         findings.append(uncertainty(assessment, methods.populations, job.uncertainty, numbers))
         if design:
@@ -66,6 +67,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     inputs = [
         job_file.path,
         *map(Path, part.model.sources),
+        *loading.files,
         *(each.chosen.fit_path for each in methods.populations),
     ]
     summary = found.summary | {
@@ -83,13 +85,13 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     return result
 
 
-def _load(part: Part, loading: Loading, worker: Worker) -> tuple[LoadedPart, list[str]]:
+def _load(part: Part, loading: Loading, worker: Worker, may_skip: bool) -> tuple[LoadedPart, list[str]]:
     stresses = list(part.model.read_stress(loading.cases))
     names = [f"case {case + 1}" for case in loading.cases]
     with located(part.model.sources[0]):
         sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
     warnings = [warning for stress in stresses for warning in stress.warnings]
-    return LoadedPart(part.region, sites, loading.blocks, part.symmetry, worker), warnings
+    return LoadedPart(part.region, sites, loading.blocks, part.symmetry, worker, may_skip), warnings
 
 
 def _resolved(job_file: JobFile, part: Part, loading: Loading, methods: Methods) -> dict[str, Any]:

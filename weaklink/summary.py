@@ -53,7 +53,7 @@ def sizes_and_peaks(population: Population, symmetry: float) -> dict[str, float 
     def peak(name: DomainName) -> float | None:
         return population.samples[name].peak if len(population.domains.get(name, ())) else None
 
-    planes, inside = population.planes, population.sites.within(population.domain)
+    damage, inside = population.findley_damage, population.sites.within(population.domain)
     return {
         **sizes(population.region, symmetry),
         "effective_area": effective_size("surface"),
@@ -61,7 +61,7 @@ def sizes_and_peaks(population: Population, symmetry: float) -> dict[str, float 
         "max_equivalent_stress": population.peak,
         "max_surface_stress": peak("surface"),
         "max_volume_stress": peak("volume"),
-        "max_findley_damage": None if planes is None else float(planes[inside, 0].max()),
+        "max_findley_damage": None if damage is None else float(damage[inside].max()),
     }
 
 

@@ -24,6 +24,7 @@ _NAMES = {
     "equivalent_stress": ("S_EQ", "equivalent stress (MPa)"),
     "safety_factor": ("SAFETY", "safety factor"),
     "findley_damage": ("FINDLEY", "Findley damage (MPa)"),
+    "counted": ("COUNTED", "1 where the load history was counted, 0 where the values are bounds"),
     "stress_gradient": ("GRADIENT", "relative stress gradient (1/mm)"),
     "damage_sum": ("DAMAGE", "damage sum"),
     "life": ("LIFE", "cycles to the allowed damage sum"),

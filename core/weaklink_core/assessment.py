@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -20,8 +20,9 @@ from weaklink_core.hazard.part import (
     ProportionalHazard,
     load_for_usage,
 )
-from weaklink_core.hazard.sample import Integral, StressField, StressSample
-from weaklink_core.loading.response import CriticalPlanes, Response, WorstBlock, at_sites
+from weaklink_core.hazard.sample import Integral, StressSample
+from weaklink_core.loading.field import StressField, stress_field
+from weaklink_core.loading.response import Response
 from weaklink_core.loading.sites import Sites
 from weaklink_core.mesh.patches import Domain
 from weaklink_core.mesh.region import Region
@@ -41,6 +42,8 @@ class Population:
     sites: Sites
     response: Response
     worker: Worker
+    may_skip: bool = True
+    """Whether a long history may go uncounted where it cannot matter."""
 
     def __post_init__(self) -> None:
         if self.domain_name == "volume" and self.region.volume is None:
@@ -60,25 +63,16 @@ class Population:
         return self.domains[self.domain_name]
 
     @cached_property
-    def planes(self) -> Floats | None:
-        """With Findley's criterion, `CriticalPlanes` at each site."""
-        search = self._plane_search
-        return at_sites(search, self.sites, self.response.points_at_once, self.worker) if search else None
+    def field(self) -> StressField:
+        return stress_field(
+            self.sites, self.response, self.worker, self.sites.assessed, planes=True, may_skip=self.may_skip
+        )
 
     @property
-    def _plane_search(self) -> CriticalPlanes | None:
-        if isinstance(self.response, WorstBlock) and isinstance(self.response.criterion, Findley):
-            return CriticalPlanes(self.response.criterion, self.response.blocks)
-        return None
-
-    @cached_property
-    def field(self) -> StressField:
-        response = self.response
-        if self._plane_search and self.planes is not None:
-            values = self.planes[:, 0] / self._plane_search.criterion.damage_per_amplitude
-        else:
-            values = at_sites(response, self.sites, response.points_at_once, self.worker)
-        return StressField(self.sites, response, values, self.worker)
+    def findley_damage(self) -> Floats | None:
+        """At each site."""
+        criterion = self.response.criterion
+        return self.field.values * criterion.damage_per_amplitude if isinstance(criterion, Findley) else None
 
     @cached_property
     def samples(self) -> dict[DomainName, StressSample]:
@@ -109,12 +103,9 @@ class Population:
     def flaws(self, load_factor: float = 1.0) -> Flaws:
         if load_factor == 1:
             return Flaws(self.samples[self.domain_name], self.strength)
-        response = self.response.scaled(load_factor)
         needed = np.flatnonzero(self.sites.within(self.domain))
-        values = at_sites(response, self.sites, response.points_at_once, self.worker, needed)
-        return Flaws(
-            StressSample(self.domain, replace(self.field, response=response, values=values)), self.strength
-        )
+        field = stress_field(self.sites, self.response.scaled(load_factor), self.worker, needed)
+        return Flaws(StressSample(self.domain, field), self.strength)
 
 
 @dataclass(frozen=True, eq=False)

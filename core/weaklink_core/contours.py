@@ -71,8 +71,10 @@ def _log_density(population: Population) -> Floats:
 def _stress_fields(populations: Sequence[Population]) -> dict[str, Floats]:
     count = len(populations[0].region.mesh.points)
     fields = {"equivalent_stress": np.zeros(count)}
-    if any(population.planes is not None for population in populations):
+    if any(population.field.planes is not None for population in populations):
         fields |= {"findley_damage": np.zeros(count), "critical_plane_normal": np.zeros((count, 3))}
+    if any(population.field.is_skipped.any() for population in populations):
+        fields["counted"] = np.zeros(count)
     usage = np.full(count, -math.inf)
     for population in populations:
         points, governing = _governing(population, count)
@@ -80,9 +82,11 @@ def _stress_fields(populations: Sequence[Population]) -> dict[str, Floats]:
         worse = stress / population.strength.median > usage[points]
         points, governing, stress = points[worse], governing[worse], stress[worse]
         usage[points], fields["equivalent_stress"][points] = stress / population.strength.median, stress
-        if population.planes is not None:
-            fields["findley_damage"][points] = population.planes[governing, 0]
-            fields["critical_plane_normal"][points] = population.planes[governing, 2:]
+        if population.field.planes is not None and (damage := population.findley_damage) is not None:
+            fields["findley_damage"][points] = damage[governing]
+            fields["critical_plane_normal"][points] = population.field.planes[governing, 1:]
+        if "counted" in fields:
+            fields["counted"][points] = ~population.field.is_skipped[governing]
     return fields | {"safety_factor": 1 / np.maximum(usage, 1 / GREATEST_SAFETY_FACTOR)}
 
 

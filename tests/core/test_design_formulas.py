@@ -8,11 +8,11 @@ from scipy import stats
 from grids import uniaxial
 from weaklink_core.criteria.findley import findley
 from weaklink_core.design import material as defaults
-from weaklink_core.design.chain import assess_block
 from weaklink_core.design.component import Component
 from weaklink_core.design.haigh import HaighDiagram
 from weaklink_core.design.scatter import Scatter
 from weaklink_core.design.uniaxial import UniaxialCycle, uniaxial_cycle
+from weaklink_core.design.usage import assess_cycle
 
 FAMILIES = ["gjs", "qt_steel", "structural_steel"]
 
@@ -109,7 +109,7 @@ def test_life_never_rises_with_amplitude(family):
         assert (np.diff(component.curves(UniaxialCycle(mean, 3 * limit * growth), gradient).life) <= 0).all()
         static, cyclic = random.normal(0, limit / 2, (2, 6)) * [1, 1, 0, 1, 0, 0]
         history = static + growth[:, None, None] * np.array([cyclic, -cyclic])
-        life = assess_block(component, history, gradient).curves.life
+        life = assess_cycle(component, history, gradient).curves.life
         assert (np.diff(np.log(life)) <= 1e-2).all()
 
 

@@ -183,7 +183,9 @@ def test_loads_that_are_no_fatigue_are_warned_of(tmp_path, bar):
         weaklink.run(vtu_job(tmp_path, *bar, criterion={"k": 0.3}, load=[{}])), "no shear amplitude"
     )
     assert warned(weaklink.run(vtu_job(tmp_path, *bar, load=[{}])), "assessed as static")
-    assert warned(weaklink.run(vtu_job(tmp_path, *bar, preload={"cases": 1})), "preload has no effect")
+    assert warned(
+        weaklink.run(vtu_job(tmp_path, *bar, preload={"cases": 1})), "preload has little or no effect"
+    )
     assert warned(weaklink.run(vtu_job(tmp_path, *bar, {"units": "m-Pa"})), "Check `units`")
     unstressed = weaklink.run(vtu_job(tmp_path, bar[0], 0 * bar[1]), out=tmp_path / "out")
     assert (unstressed.failure_probability, unstressed.median_load_factor) == (0, None)

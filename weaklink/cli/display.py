@@ -7,6 +7,7 @@ from weaklink.cli.design_display import show_design
 from weaklink.cli.summary_display import (
     facts_table,
     hot_spots_table,
+    life_tables,
     populations_table,
     regions_table,
     result_table,
@@ -34,6 +35,7 @@ def note(message: str) -> None:
 def show_summary(summary: Content) -> None:
     for header, rows in (
         result_table(summary),
+        *life_tables(summary),
         facts_table(summary),
         populations_table(summary),
         hot_spots_table(summary, _MOST_SHOWN),

@@ -15,7 +15,7 @@ from weaklink.running import run_with
 from weaklink_adapters.calculix import solver, writer
 from weaklink_adapters.calculix.deck import solved_deck
 from weaklink_adapters.files import require_file, require_writable_folder
-from weaklink_core.errors import InputError, located
+from weaklink_core.errors import InputError
 from weaklink_core.model import Model
 
 
@@ -66,9 +66,10 @@ def _check_job(job_file: JobFile, model: Model) -> None:
     """Raise now whatever the assessment would raise that needs no result."""
     job = job_file.job
     build_methods(job_file)
-    with located(job_file.name):
-        named = [case for each in (*job.load, job.preload) if each for case in each.cases or ()]
-        build_loading(job, max(named, default=1))
+    named = [case for each in (*job.load, job.preload) if each for case in each.cases or ()]
+    # A history without `cases` drives all result sets, and only the solve tells how many those are.
+    if all(table.cases or not table.series for table in job.load):
+        build_loading(job_file, max(named, default=1))
     # Shells become solids in the solve, with other faces.
     if not job.model.units or all(block.kind != "shell" for block in model.mesh.blocks):
         part_of(job_file, model)

@@ -10,7 +10,8 @@ _LEAST_SHOWN = 1e-3
 def result_table(summary: Content) -> Rows:
     """The probability and the load factors, with a column for each kind of uncertainty."""
     titles = [
-        "Failure probability" + (", unlimited life" if "design" in summary else ""),
+        "Failure probability"
+        + (", unlimited life" if "design" in summary and "finite_life" not in summary else ""),
         "Load factor for P = 0.5",
     ]
     titles += [f"Load factor for P = {each['probability']:g}" for each in summary["load_factors"]]
@@ -36,6 +37,26 @@ def facts_table(summary: Content) -> Rows:
         ["Method" if len(populations) == 1 else "These figures are for", _method(leading)],
     ]
     return [], [row for row in rows if row[1] not in ("-", "- of -")]
+
+
+def life_tables(summary: Content) -> list[Rows]:
+    life = summary.get("finite_life")
+    if not life:
+        return []
+    lives = [["The job's life", number(life["cycles"])], ["Life for P = 0.5", number(life["median_life"])]]
+    lives += [[f"Life for P = {each['probability']:g}", number(each["life"])] for each in life["lives"]]
+    if skipped := summary.get("skipped"):
+        lives.append(
+            [
+                "Not counted",
+                f"{skipped['points']:,} points, with a hazard of at most {skipped['hazard_bound']:.2g}",
+            ]
+        )
+    at_lives = [
+        [number(each[key]) for key in ("cycles", "failure_probability", "median_load_factor")]
+        for each in life["at_lives"]
+    ]
+    return [([], lives), (["Life", "Probability", "Load factor for P = 0.5"], at_lives)]
 
 
 def populations_table(summary: Content) -> Rows:

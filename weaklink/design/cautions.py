@@ -91,7 +91,7 @@ def _about_stress(design: Design) -> Iterator[str]:
             f"The von Mises stress at the critical point reaches {peak:.0f} MPa, above the yield strength of "
             f"{material.yield_strength:.0f} MPa. An elastic solution and a stress-life curve are doubtful there."
         )
-    means = [float(block.cycle.mean[0]) for block in design.blocks]
+    means = [float(block.worst.cycle.mean[0]) for block in design.blocks]
     if not all(least < mean < greatest for mean in means):
         yield f"A mean stress lies outside the Haigh diagram, {least:.0f} to {greatest:.0f} MPa: the part fails."
     elif material.is_iron and not design.table.slope and max(means) > material.tensile_strength / 1.65:

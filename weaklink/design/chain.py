@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weaklink.job.design_schema import DesignTable
-from weaklink_core.arrays import Floats, Ints
+from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.contours import GREATEST_SAFETY_FACTOR
-from weaklink_core.design.chain import BlockResult, LoadedPart, Usage, assess_block, usage_at, with_size
+from weaklink_core.design.chain import LoadedPart, usage_at, with_size
 from weaklink_core.design.component import ALLOWED_DAMAGE, Component
 from weaklink_core.design.factors import critical_distance
 from weaklink_core.design.gradient import Gradients, relative_gradients
+from weaklink_core.design.usage import BlockResult, Usage, assess_block
 from weaklink_core.errors import InputError
 
 LONGEST_LIFE = 1e20
@@ -32,6 +33,7 @@ class Design:
     gradient: Floats
     from_mesh: Gradients | None
     usage: Usage
+    is_skipped: Mask
     critical: int
     blocks: list[BlockResult]
     """At the critical point."""
@@ -42,8 +44,12 @@ class Design:
 
     @property
     def has_constant_mean(self) -> bool:
-        means = [block.cycle.mean[0] for block in self.blocks]
-        return bool(np.ptp(means) <= _CONSTANT_MEAN * max(block.cycle.amplitude[0] for block in self.blocks))
+        if any(block.series for block in self.part.blocks):
+            return False
+        means = [block.worst.cycle.mean[0] for block in self.blocks]
+        return bool(
+            np.ptp(means) <= _CONSTANT_MEAN * max(block.worst.cycle.amplitude[0] for block in self.blocks)
+        )
 
     @property
     def allowed_damage(self) -> float:
@@ -62,6 +68,8 @@ class Design:
             "safety_factor": worst(self.usage.safety_factor, np.minimum, GREATEST_SAFETY_FACTOR),
             "stress_gradient": worst(self.gradient, np.maximum, 0.0),
         }
+        if self.is_skipped.any():
+            fields["counted"] = worst(np.where(self.is_skipped, 0.0, 1.0), np.maximum, 0.0)
         if self.total_cycles:
             damage = worst(self.usage.damage_sum, np.maximum, 0.0)
             allowed_cycles = self.total_cycles * self.allowed_damage
@@ -86,11 +94,13 @@ def run_design(table: DesignTable, component: Component, part: LoadedPart) -> De
         gradient = from_mesh.values
     else:
         from_mesh, gradient = None, np.full(len(sites), table.stress_gradient)
-    usage = usage_at(component, part, sites, gradient)
+    usage, is_skipped = usage_at(component, part, sites, gradient)
     critical = usage.critical
     tensors = part.sites.tensors[sites[[critical]]]
-    blocks = [assess_block(component, block.history(tensors), gradient[[critical]]) for block in part.blocks]
-    return Design(table, part, component, area, sites, gradient, from_mesh, usage, critical, blocks)
+    blocks = [assess_block(component, block, tensors, gradient[[critical]]) for block in part.blocks]
+    return Design(
+        table, part, component, area, sites, gradient, from_mesh, usage, is_skipped, critical, blocks
+    )
 
 
 def _nearest_on_surface(part: LoadedPart, sites: Ints, on_surface: Ints) -> Ints:

@@ -8,10 +8,10 @@ import numpy as np
 
 from weaklink.design.chain import LONGEST_LIFE, Design
 from weaklink.summary import describe_point
-from weaklink_core.design.chain import BlockResult, safety_factor
 from weaklink_core.design.dang_van import dang_van_safety
 from weaklink_core.design.factors import critical_distance
 from weaklink_core.design.haigh import HaighDiagram
+from weaklink_core.design.usage import BlockResult, safety_factor
 from weaklink_core.loading.blocks import LoadBlock
 
 
@@ -59,7 +59,8 @@ def _diagram(design: Design, diagram: HaighDiagram, divisor: float) -> dict[str,
     }
 
 
-def _block(design: Design, load: LoadBlock, result: BlockResult) -> dict[str, Any]:
+def _block(design: Design, load: LoadBlock, block: BlockResult) -> dict[str, Any]:
+    result = block.worst
     component, plane, cycle, curves = design.component, result.plane, result.cycle, result.curves
     k, limit = component.findley.k, np.array([component.findley_limit])
     radial, vertical = dang_van_safety(
@@ -94,14 +95,13 @@ def _block(design: Design, load: LoadBlock, result: BlockResult) -> dict[str, An
         "theta": math.degrees(math.atan2(y, x)),
         "phi": math.degrees(math.acos(z)),
         "regime": "low_cycle" if curves.is_low_cycle[0] else "high_cycle",
-        "damage": load.cycles / float(curves.life[0]) if load.cycles else None,
+        "damage": float(block.low_cycle_damage[0] + block.high_cycle_damage[0]) if load.cycles else None,
     }
 
 
 def _damage(design: Design, blocks: list[dict[str, Any]]) -> dict[str, Any]:
-    low, high = (
-        sum(b["damage"] or 0 for b in blocks if b["regime"] == each) for each in ("low_cycle", "high_cycle")
-    )
+    low = sum(float(block.low_cycle_damage[0]) for block in design.blocks)
+    high = sum(float(block.high_cycle_damage[0]) for block in design.blocks)
     total, cycles = low + high, design.total_cycles
     worst = max(blocks, key=lambda block: block["damage"] or 0)
     numbers = {
@@ -113,7 +113,8 @@ def _damage(design: Design, blocks: list[dict[str, Any]]) -> dict[str, Any]:
         "life": min(cycles * design.allowed_damage / total, LONGEST_LIFE) if total else None,
         # Eq. 2.139, on the curve of the block that does most damage.
         "equivalent_amplitude": worst["reduced_limit"]
-        * (worst["knee_cycles"] * total / (cycles or 1)) ** (1 / worst["slope"]),
+        * (worst["knee_cycles"] * total / (sum(load.typical_cycles for load in design.part.blocks) or 1))
+        ** (1 / worst["slope"]),
     }
     return numbers if cycles else dict.fromkeys(numbers)
 

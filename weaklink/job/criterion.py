@@ -11,7 +11,9 @@ from weaklink_core.criteria.dangvan import DangVan
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.design.component import Component
+from weaklink_core.design.haigh import HaighDiagram
 from weaklink_core.errors import InputError, located
+from weaklink_core.loading.mean_stress import Diagram, GoodmanLine, MeanStress, SmithWatsonTopper, Uncorrected
 from weaklink_core.strength.protocol import Strength
 from weaklink_core.strength.weibull import Weibull
 
@@ -39,6 +41,28 @@ def build_criterion(
         return criterion
 
 
+def build_mean_stress(table: CriterionTable, component: Component | None) -> MeanStress | None:
+    with located("[criterion]"):
+        if table.tensile_strength and table.mean_stress != "goodman":
+            raise InputError('`tensile_strength` serves only mean_stress = "goodman". Remove it.')
+        if table.mean_stress is None:
+            return None
+        if table.name != "max_principal":
+            raise InputError(
+                '`mean_stress` corrects the cycles of name = "max_principal". Choose that, or remove it.'
+            )
+        if table.mean_stress in ("none", "swt"):
+            return Uncorrected() if table.mean_stress == "none" else SmithWatsonTopper()
+        if table.tensile_strength:
+            return Diagram(GoodmanLine(table.tensile_strength))
+        if component is None:
+            instead = " or `tensile_strength`" if table.mean_stress == "goodman" else ""
+            raise InputError(f'mean_stress = "{table.mean_stress}" needs a [material]{instead}.')
+        if table.mean_stress == "goodman":
+            return Diagram(GoodmanLine(component.material.tensile_strength))
+        return Diagram(HaighDiagram.of_specimens(component.material).limit)
+
+
 def _from_material(kind: Any, component: Component) -> Criterion:
     if kind in (Findley, DangVan):
         return component.findley if kind is Findley else component.dang_van
@@ -48,7 +72,7 @@ def _from_material(kind: Any, component: Component) -> Criterion:
 
 
 def given_keys(table: CriterionTable) -> dict[str, Any]:
-    return table.model_dump(exclude={"name"}, exclude_none=True)
+    return table.model_dump(exclude={"name", "mean_stress", "tensile_strength"}, exclude_none=True)
 
 
 def _ways_to_give(kind: type, parameters: set[str]) -> str:

@@ -1,13 +1,17 @@
 """[[load]] and [preload] to load blocks."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from weaklink.job.schema import Job, LoadTable, PreloadTable
+from weaklink.job.reader import JobFile
+from weaklink.job.schema import LoadTable, PreloadTable
+from weaklink_adapters.tables.series import read_series
 from weaklink_core.arrays import Floats
+from weaklink_core.counting.points import extreme_instants
 from weaklink_core.errors import InputError, located
-from weaklink_core.loading.blocks import LoadBlock
+from weaklink_core.loading.blocks import LoadBlock, LoadSeries
 
 
 @dataclass(frozen=True)
@@ -17,29 +21,73 @@ class Loading:
     blocks: tuple[LoadBlock, ...]
     tables: list[LoadTable]
     """With their defaults filled in."""
+    files: list[Path]
+    warnings: list[str]
 
 
-def build_loading(job: Job, case_count: int) -> Loading:
-    preload = job.preload or PreloadTable()
-    with located("[preload]"):
-        static = _spread(preload.cases, _preload_factors(preload), case_count)[0]
-    tables, factors = [], []
-    for number, table in enumerate(job.load, 1):
-        with located(f"[[load]] {number}"):
-            if table.cases is None and case_count > 1:
-                raise InputError(f"the file has {case_count} result sets. Choose with `cases`.")
-            cases = table.cases or [1]
-            tables.append(table.model_copy(update={"cases": cases}))
-            factors.append(_spread(cases, _instants(table, len(cases)), case_count))
-            if not factors[-1].any():
+def build_loading(job_file: JobFile, case_count: int) -> Loading:
+    preload = job_file.job.preload or PreloadTable()
+    with located(f"{job_file.name}: [preload]"):
+        _check_cases(preload.cases, case_count)
+        static = _preload_factors(preload)
+    tables, factors, files = [], [], []
+    warnings: list[str] = []
+    for number, table in enumerate(job_file.job.load, 1):
+        with located(f"{job_file.name}: [[load]] {number}"):
+            table = _with_defaults(table, case_count)
+            cases = table.cases or []
+            _check_cases(cases, case_count)
+            rows = _instants(table, len(cases))
+            if table.series:
+                files.append(job_file.resolve(table.series))
+                series = read_series(files[-1], cases, table.columns)
+                rows = series.values * rows.sum(axis=0)
+                warnings += series.warnings
+            if not rows.any():
                 raise InputError("all its factors are zero. Give it a load, or remove it.")
-    used = np.flatnonzero(np.vstack([static, *factors]).any(axis=0))
+        tables.append(table)
+        factors.append(rows)
+    named = [
+        (preload.cases, static),
+        *((table.cases or [], rows) for table, rows in zip(tables, factors, strict=True)),
+    ]
+    used = sorted({cases[column] for cases, rows in named for column in np.flatnonzero(rows.any(axis=0))})
+    static, *factors = (
+        rows @ np.equal.outer(cases, used).reshape(len(cases), len(used)) for cases, rows in named
+    )
     residual = np.array(preload.stress or np.zeros(6))
     blocks = tuple(
-        LoadBlock(each[:, used], static[used], residual, table.cycles)
-        for each, table in zip(factors, tables, strict=True)
+        _block(table, rows, static[0], residual) for table, rows in zip(tables, factors, strict=True)
     )
-    return Loading(used.tolist(), blocks, tables)
+    return Loading([case - 1 for case in used], blocks, tables, files, warnings)
+
+
+def _with_defaults(table: LoadTable, case_count: int) -> LoadTable:
+    if table.series:
+        if table.ratio is not None or len(table.factors or ()) > 1:
+            raise InputError(
+                "a `series` gives the instants. Remove `ratio`; `factors` may be one row that scales its columns."
+            )
+        cases = table.cases or list(range(1, case_count + 1))
+        residue = table.residue or ("half" if table.repeats == 1 else "closed")
+        return table.model_copy(update={"cases": cases, "cycles": table.repeats, "residue": residue})
+    if table.columns or table.residue:
+        raise InputError("`columns` and `residue` go with a `series`. Add it, or remove them.")
+    if table.cases is None and case_count > 1:
+        raise InputError(f"the file has {case_count} result sets. Choose with `cases`.")
+    return table.model_copy(update={"cases": table.cases or [1]})
+
+
+def _block(table: LoadTable, rows: Floats, static: Floats, residual: Floats) -> LoadBlock:
+    if not table.series:
+        return LoadBlock(rows, static, residual, table.cycles)
+    return LoadBlock(
+        rows[extreme_instants(rows)],
+        static,
+        residual,
+        table.cycles,
+        LoadSeries(rows, table.residue == "closed"),
+    )
 
 
 def _instants(table: LoadTable, count: int) -> Floats:
@@ -66,10 +114,8 @@ def _preload_factors(preload: PreloadTable) -> Floats:
     return np.array([preload.factors or [1.0] * len(preload.cases)])
 
 
-def _spread(cases: list[int], factors: Floats, case_count: int) -> Floats:
-    """(instants, all the file's cases)."""
+def _check_cases(cases: list[int], case_count: int) -> None:
     if max(cases, default=0) > case_count:
         raise InputError(
             f"there is no case {max(cases)}: the file has {case_count}, counted from 1 as `weaklink info` lists them."
         )
-    return np.asarray(factors @ np.eye(case_count)[np.array(cases, dtype=int) - 1], dtype=float)

@@ -21,7 +21,7 @@ def build_component(job: Job) -> Component | None:
     design = job.design or DesignTable()
     with located("[material]"):
         material = _material(_with_grade(job.material), design)
-    cycles = [table.cycles for table in job.load]
+    cycles = [table.repeats for table in job.load]
     if any(cycles) and not all(cycles):
         raise InputError(
             "[[load]]: give `cycles` in every block for a damage sum, or in none for unlimited life."
@@ -34,7 +34,7 @@ def build_component(job: Job) -> Component | None:
             roughness_factor=_roughness_factor(material, design),
             anisotropy_factor=_anisotropy_factor(material, design),
             technology_factor=design.technology_factor,
-            life_factor=design.life_factor or (_life_factor(cycles) if is_internal else 1.0),
+            life_factor=design.life_factor or (_life_factor(job) if is_internal else 1.0),
             is_internal=is_internal,
             manufacture=design.manufacture or ("cast" if material.is_iron else "wrought"),
             slope=design.slope,
@@ -140,7 +140,10 @@ def _anisotropy_factor(material: Material, design: DesignTable) -> float:
     return factors.ACROSS_GRAIN if design.grain == "perpendicular" else 1.0
 
 
-def _life_factor(cycles: list[float | None]) -> float:
+def _life_factor(job: Job) -> float:
+    cycles = [table.cycles for table in job.load]
+    if any(table.series for table in job.load):
+        raise InputError("with a `series`, internal nucleation needs its `life_factor` given.")
     if not all(cycles):
         raise InputError(
             "internal nucleation has no unlimited life. Give `cycles` in [[load]], or `life_factor`."

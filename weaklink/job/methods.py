@@ -4,15 +4,18 @@ import dataclasses
 from dataclasses import dataclass, replace
 from typing import Any
 
-from weaklink.job.criterion import build_criterion, given_keys
+from weaklink.job.criterion import build_criterion, build_mean_stress, given_keys
 from weaklink.job.material import build_component
 from weaklink.job.reader import JobFile
-from weaklink.job.schema import StrengthTable
+from weaklink.job.schema import CriterionTable, Job, StrengthTable
 from weaklink.job.strength import ChosenStrength, choose_strength
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.design.component import Component
 from weaklink_core.errors import InputError, located
+from weaklink_core.loading.mean_stress import MeanStress
+from weaklink_core.strength.protocol import Strength
+from weaklink_core.strength.sn import FiniteLife
 
 _LEAST_DESIGN_K = 0.01
 
@@ -23,22 +26,24 @@ class Method:
 
     table: StrengthTable
     chosen: ChosenStrength
-    criterion_name: str
+    wanted: CriterionTable
     criterion: Criterion
+    mean_stress: MeanStress | None
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return _fields(self.chosen.strength)
+        return {key: value for key, value in _fields(self.chosen.strength).items() if key != "cycles"}
 
     @property
     def criterion_table(self) -> dict[str, Any]:
-        return {"name": self.criterion_name, **_fields(self.criterion)}
+        return self.wanted.model_dump(
+            include={"name", "mean_stress", "tensile_strength"}, exclude_none=True
+        ) | _fields(self.criterion)
 
-    @property
-    def fatigue_limit(self) -> float:
-        """For the classical estimate."""
-        fit = self.chosen.fit
-        return self.table.fatigue_limit or (fit and fit.fatigue_limit) or self.chosen.strength.median
+    def fatigue_limit(self, strength: Strength) -> float:
+        """For the classical estimate. `strength` is the chosen one at the job's life."""
+        fit = None if isinstance(strength, FiniteLife) else self.chosen.fit
+        return self.table.fatigue_limit or (fit and fit.fatigue_limit) or strength.median
 
 
 @dataclass(frozen=True)
@@ -77,10 +82,27 @@ def build_methods(job_file: JobFile, sized: Component | None = None) -> Methods:
                     )
                 chosen = choose_strength(job_file, table, component)
             wanted = table.criterion or job.criterion
-            methods.append(
-                Method(table, chosen, wanted.name, build_criterion(wanted, chosen.strength, component))
-            )
+            criterion = build_criterion(wanted, chosen.strength, component)
+            methods.append(Method(table, chosen, wanted, criterion, build_mean_stress(wanted, component)))
+            _check_life(job, methods[-1])
     return Methods(methods, component)
+
+
+def _check_life(job: Job, method: Method) -> None:
+    if not isinstance(method.chosen.strength, FiniteLife):
+        if method.mean_stress:
+            raise InputError(
+                "[criterion]: `mean_stress` needs an S-N field. For unlimited life use findley or dang_van."
+            )
+        return
+    if not all(table.repeats for table in job.load):
+        raise InputError(
+            f"[[load]]: {method.chosen.name} gives the probability within a life. Add `cycles` to each block."
+        )
+    if any(table.series for table in job.load) and method.wanted.name not in ("findley", "max_principal"):
+        raise InputError(
+            f"[criterion]: {method.wanted.name} defines no cycles to count in a `series`. Use findley or max_principal."
+        )
 
 
 def _component(job_file: JobFile) -> Component | None:

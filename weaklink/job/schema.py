@@ -40,6 +40,14 @@ class LoadTable(Table):
     ratio: Number | None = None
     scale: Number = 1.0
     cycles: Positive | None = None
+    series: FileName | None = None
+    columns: OneOrMore[str] | None = None
+    residue: Choice[Literal["closed", "half"]] | None = None
+
+    @property
+    def repeats(self) -> float | None:
+        """A history is applied once unless the job says otherwise."""
+        return self.cycles or (1.0 if self.series else None)
 
 
 class PreloadTable(Table):
@@ -55,6 +63,8 @@ class CriterionTable(Table):
     torsion_limit: Positive | None = None
     pulsating_limit: Positive | None = None
     m: Positive | None = None
+    mean_stress: Choice[Literal["none", "goodman", "swt", "haigh"]] | None = None
+    tensile_strength: Positive | None = None
 
 
 class StrengthTable(Table):
@@ -80,6 +90,8 @@ class UncertaintyTable(Table):
 class OutputTable(Table):
     probabilities: AnyNumberOf[Probability] = Field(default_factory=list)
     sets: AnyNumberOf[str] | None = None
+    lives: AnyNumberOf[Positive] = Field(default_factory=list)
+    count_everywhere: bool = False
 
 
 class Job(Table):

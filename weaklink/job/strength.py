@@ -9,7 +9,7 @@ from pydantic import create_model
 
 from weaklink.job.reader import JobFile, choose, validated
 from weaklink.job.schema import StrengthTable
-from weaklink.job.values import Number, Table
+from weaklink.job.values import Choice, Number, Table
 from weaklink_adapters.fit_file import read_fit
 from weaklink_core.assessment import DomainName
 from weaklink_core.design.component import Component
@@ -48,8 +48,12 @@ def choose_strength(job_file: JobFile, table: StrengthTable, component: Componen
 def build_strength(name: str, parameters: dict[str, Any]) -> Strength:
     model = choose("model", name, STRENGTH_MODELS)
     keys: dict[str, Any] = {
-        field.name: (Number, ... if field.default is dataclasses.MISSING else field.default)
+        field.name: (
+            Choice[str] if field.type is str else Number,
+            ... if field.default is dataclasses.MISSING else field.default,
+        )
         for field in dataclasses.fields(model)
+        if field.name != "cycles"
     }
     # The further keys are known here so that a mistyped one is recognised.
     others = [*StrengthTable.model_fields, *(("hardness", "ratio") if model is Inclusions else ())]

@@ -8,18 +8,20 @@ import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.assessment import Population
-from weaklink_core.contours import GREATEST_SAFETY_FACTOR
-from weaklink_core.criteria.findley import FindleyResult, findley
-from weaklink_core.design.component import Component, Curves
+from weaklink_core.design.component import Component
 from weaklink_core.design.factors import statistical_size_factor
-from weaklink_core.design.uniaxial import UniaxialCycle, uniaxial_cycle
+from weaklink_core.design.usage import SpectrumUsage, Usage
 from weaklink_core.errors import InputError
 from weaklink_core.loading.blocks import LoadBlock
+from weaklink_core.loading.field import greatest_first, is_long
 from weaklink_core.loading.response import WorstBlock
 from weaklink_core.loading.sites import Sites
 from weaklink_core.mesh.region import Region
 from weaklink_core.strength.lognormal import LogNormal
 from weaklink_core.work import Worker, slices
+
+_SKIPPED_DAMAGE = 0.5
+"""As a share of the greatest damage sum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,44 +31,8 @@ class LoadedPart:
     blocks: tuple[LoadBlock, ...]
     symmetry: float
     worker: Worker
-
-
-@dataclass(frozen=True, eq=False)
-class BlockResult:
-    """One block at some points."""
-
-    plane: FindleyResult
-    cycle: UniaxialCycle
-    curves: Curves
-
-    @property
-    def safety_factor(self) -> Floats:
-        return safety_factor(self.curves.median_limit, self.cycle.amplitude)
-
-
-@dataclass(frozen=True, eq=False)
-class Usage:
-    """The whole spectrum at some points."""
-
-    damage_sum: Floats
-    """Zero if the blocks have no cycles."""
-    safety_factor: Floats
-    """The least of any block."""
-    is_low_cycle: Mask
-    """Whether any block passes the reduced fatigue limit."""
-
-    @property
-    def critical(self) -> int:
-        """Cycles below the limit do harm only after one above it, so points with such a one come first."""
-        return int(np.lexsort((self.safety_factor, -self.damage_sum, ~self.is_low_cycle))[0])
-
-
-def safety_factor(endured: Floats, applied: Floats) -> Floats:
-    """Zero where nothing is endured, and at most `GREATEST_SAFETY_FACTOR`."""
-    endured = np.maximum(endured, 0)
-    return np.asarray(
-        endured / np.maximum(applied, endured / GREATEST_SAFETY_FACTOR).clip(min=1e-300), dtype=float
-    )
+    may_skip: bool = True
+    """Whether a long history may go uncounted where it cannot matter."""
 
 
 def with_size(
@@ -87,43 +53,49 @@ def with_size(
     raise InputError("the effective area and Findley's k do not settle. Give `effective_area`, or `k`.")
 
 
-def assess_block(component: Component, history: Floats, gradient: Floats) -> BlockResult:
-    k = component.findley.k
-    plane = findley(history, k)
-    cycle = uniaxial_cycle(history, plane, k)
-    return BlockResult(plane, cycle, component.curves(cycle, gradient))
+def usage_at(component: Component, part: LoadedPart, chosen: Ints, gradient: Floats) -> tuple[Usage, Mask]:
+    """At the chosen sites, for each of which `gradient` has a row; and where a long history went uncounted.
+
+    There the usage is that of the history's greatest cycle, repeated as often as any cycle can be.
+    """
+    counted = sum(len(block.series.samples) for block in part.blocks if block.series)
+    if not (part.may_skip and is_long(len(chosen), counted)):
+        return _usage(component, part, part.blocks, chosen, gradient), np.zeros(len(chosen), bool)
+    envelopes = [
+        replace(block, series=None, cycles=block.repeats * block.series.bounds.most_cycles)
+        if block.series
+        else block
+        for block in part.blocks
+    ]
+    usage = _usage(component, part, envelopes, chosen, gradient)
+
+    def count(rows: Ints) -> Floats:
+        found = _usage(component, part, part.blocks, chosen[rows], gradient[rows])
+        usage.damage_sum[rows], usage.safety_factor[rows] = found.damage_sum, found.safety_factor
+        usage.is_low_cycle[rows] = found.is_low_cycle
+        return found.damage_sum
+
+    is_skipped = greatest_first(usage.damage_sum, count, _SKIPPED_DAMAGE)
+    # A point that may pass the fatigue limit decides the verdict if no counted one does.
+    doubtful = np.flatnonzero(is_skipped & usage.is_low_cycle)
+    if len(doubtful) and not usage.is_low_cycle[~is_skipped].any():
+        count(doubtful)
+        is_skipped[doubtful] = False
+    return usage, is_skipped
 
 
-def usage_at(component: Component, part: LoadedPart, chosen: Ints, gradient: Floats) -> Usage:
-    """At the chosen sites; `gradient` has a row for each of them."""
-    runs = slices(len(chosen), WorstBlock(component.findley, part.blocks).points_at_once)
+def _usage(
+    component: Component, part: LoadedPart, blocks: Sequence[LoadBlock], chosen: Ints, gradient: Floats
+) -> Usage:
+    counted = [block.series.points_at_once for block in blocks if block.series]
+    runs = slices(len(chosen), min([WorstBlock(component.findley, tuple(blocks)).points_at_once, *counted]))
     chunks = ((part.sites.tensors[chosen[run]], gradient[run]) for run in runs)
-    answers = list(part.worker.map("Damage", _Spectrum(component, part.blocks), chunks, len(runs)))
+    answers = list(part.worker.map("Damage", SpectrumUsage(component, blocks), chunks, len(runs)))
     return Usage(
         np.concatenate([each.damage_sum for each in answers]),
         np.concatenate([each.safety_factor for each in answers]),
         np.concatenate([each.is_low_cycle for each in answers]),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _Spectrum:
-    component: Component
-    blocks: Sequence[LoadBlock]
-
-    def __call__(self, chunk: tuple[Floats, Floats]) -> Usage:
-        tensors, gradient = chunk
-        damage, least, low_cycle = (
-            np.zeros(len(tensors)),
-            np.full(len(tensors), np.inf),
-            np.zeros(len(tensors), bool),
-        )
-        for block in self.blocks:
-            result = assess_block(self.component, block.history(tensors), gradient)
-            damage += (block.cycles or 0) / result.curves.life
-            least = np.minimum(least, result.safety_factor)
-            low_cycle |= result.curves.is_low_cycle
-        return Usage(damage, least, low_cycle)
 
 
 def _effective_area(component: Component, part: LoadedPart) -> float:

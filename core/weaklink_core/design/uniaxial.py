@@ -38,3 +38,11 @@ def uniaxial_cycle(history: Floats, plane: FindleyResult, k: float) -> UniaxialC
         least_peak[closed] = np.minimum(2 * amplitude[closed] - greatest_shear, 0)
     peak = np.divide(damage**2 - amplitude**2 / 4, k * damage, out=least_peak.copy(), where=damage > 0)
     return UniaxialCycle(np.maximum(peak, least_peak) - amplitude, amplitude)
+
+
+def counted_cycle(shear_amplitude: Floats, normal_stress: Floats, k: float) -> UniaxialCycle:
+    """For cycles that are known only on their plane. Compression on it earns no credit."""
+    opening = k * np.maximum(normal_stress, 0)
+    steepness = shear_amplitude / (shear_amplitude + 2 * opening).clip(min=1e-300)
+    amplitude = 2 * (shear_amplitude + opening) * np.sqrt(steepness)
+    return UniaxialCycle(opening / k * (1 + steepness) - amplitude, amplitude)

@@ -15,10 +15,9 @@ from weaklink_core.errors import InputError
 from weaklink_core.hazard.bounds import stress_ceilings
 from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_tensors
 from weaklink_core.hazard.distribution import LogDensity, StressDistribution
-from weaklink_core.loading.response import Response
-from weaklink_core.loading.sites import Sites
+from weaklink_core.loading.field import StressField
 from weaklink_core.mesh.patches import Domain, Patches
-from weaklink_core.work import Worker, slices
+from weaklink_core.work import slices
 
 TOLERANCE = 1e-4
 """Of the whole integral. A quarter goes to the patches left rough and a quarter to the cells;
@@ -29,17 +28,6 @@ _ALWAYS_EXACT = 500
 
 _MOST_ROUNDS = 60
 _MOST_CELLS = 4_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class StressField:
-    """A response over a mesh."""
-
-    sites: Sites
-    response: Response
-    values: Floats
-    """The response at each site."""
-    worker: Worker
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +120,15 @@ class StressSample:
                 np.concatenate(sizes), np.concatenate(stress)
             ).compressed()
         return self._distribution
+
+    def log_left_out(self, log_density: LogDensity) -> float:
+        """ln of a bound on the integral over the patches whose histories went uncounted."""
+        sizes, stress = [np.empty(0)], [np.empty(0)]
+        for group in self._groups:
+            left = group.is_rough & group.field.is_skipped[group.sites].any(axis=1)
+            sizes.append(group.patches.sizes[left])
+            stress.append(group.ceilings[left])
+        return StressDistribution(np.concatenate(sizes), np.concatenate(stress)).log_integral(log_density)
 
     def refine_power_law(self, log_density: LogDensity) -> None:
         """`refine`, once for all multiples of one power of the stress."""

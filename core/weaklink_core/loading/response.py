@@ -1,17 +1,15 @@
 """Responses: from the stress of each case at a point to the one number that a strength model takes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from functools import reduce
+from typing import Protocol, cast
 
 import numpy as np
 
-from weaklink_core.arrays import Floats, Ints
-from weaklink_core.criteria.findley import Findley, findley
+from weaklink_core.arrays import Floats
+from weaklink_core.criteria.findley import Findley, FindleyResult, findley
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.loading.blocks import LoadBlock
-from weaklink_core.loading.sites import Sites
-from weaklink_core.work import Worker, slices
 
 _STATES_AT_ONCE = 2**17
 """Points times instants in a chunk."""
@@ -25,6 +23,22 @@ class Response(Protocol):
 
     def __call__(self, tensors: Floats) -> Floats:
         """Equivalent stress (points,) from (points, cases, 6)."""
+
+    def with_planes(self, tensors: Floats) -> Floats:
+        """For Findley's criterion, (points, 5): equivalent stress, shear amplitude, the critical plane's normal."""
+
+    def bounds(self, tensors: Floats) -> Floats:
+        """Upper bounds on the equivalent stress, which cost no counting."""
+
+    @property
+    def criterion(self) -> Criterion: ...
+
+    @property
+    def blocks(self) -> tuple[LoadBlock, ...]: ...
+
+    @property
+    def counted_samples(self) -> int:
+        """The length of the histories that it counts at each point."""
 
     @property
     def slopes(self) -> Floats:
@@ -51,6 +65,16 @@ class WorstBlock:
         each = [self.criterion.equivalent_stress(block.history(tensors)) for block in self.blocks]
         return np.asarray(np.max(each, axis=0), dtype=float)
 
+    def with_planes(self, tensors: Floats) -> Floats:
+        criterion = cast(Findley, self.criterion)
+        rows = [
+            plane_columns(criterion, findley(block.history(tensors), criterion.k)) for block in self.blocks
+        ]
+        return reduce(lambda worst, other: np.where(other[:, :1] > worst[:, :1], other, worst), rows)
+
+    bounds = __call__
+    counted_samples = 0
+
     @property
     def slopes(self) -> Floats:
         factors = np.concatenate([block.factors + block.preload for block in self.blocks])
@@ -68,33 +92,8 @@ class WorstBlock:
         return replace(self, blocks=tuple(block.scaled(load_factor) for block in self.blocks))
 
 
-@dataclass(frozen=True, eq=False)
-class CriticalPlanes:
-    """Findley's damage, shear amplitude and plane normal in the worst block, as five columns."""
-
-    criterion: Findley
-    blocks: tuple[LoadBlock, ...]
-
-    def __call__(self, tensors: Floats) -> Floats:
-        results = [findley(block.history(tensors), self.criterion.k) for block in self.blocks]
-        rows = np.stack([np.column_stack([r.damage, r.shear_amplitude, r.normal]) for r in results])
-        return np.asarray(rows[rows[..., 0].argmax(axis=0), np.arange(len(tensors))], dtype=float)
-
-
-def at_sites(
-    function: Callable[[Floats], Floats],
-    sites: Sites,
-    points_at_once: int,
-    worker: Worker,
-    chosen: Ints | None = None,
-) -> Floats:
-    """A function of the stress at the assessed or `chosen` sites, with zeros at the others."""
-    chosen = sites.assessed if chosen is None else chosen
-    runs = slices(len(chosen), points_at_once)
-    chunks = (sites.tensors[chosen[run]] for run in runs)
-    values = np.zeros(len(sites.points))
-    for run, answer in zip(runs, worker.map("Stress at nodes", function, chunks, len(runs)), strict=True):
-        if run.start == 0:
-            values = np.zeros((len(sites.points), *answer.shape[1:]))
-        values[chosen[run]] = answer
-    return values
+def plane_columns(criterion: Findley, found: FindleyResult) -> Floats:
+    """As `Response.with_planes` gives them."""
+    return np.column_stack(
+        [found.damage / criterion.damage_per_amplitude, found.shear_amplitude, found.normal]
+    )

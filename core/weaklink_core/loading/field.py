@@ -1,0 +1,94 @@
+"""A response at the sites of a mesh."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.criteria.findley import Findley
+from weaklink_core.loading.response import Response
+from weaklink_core.loading.sites import Sites
+from weaklink_core.work import Worker, slices
+
+SKIPPED_BELOW = 0.6
+"""A site goes uncounted if its bound is below this share of the greatest equivalent stress."""
+
+_QUICKLY_COUNTED = 5 * 10**7
+"""Sites times samples. Less work than this is not worth skipping."""
+
+_BOUNDS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class StressField:
+    sites: Sites
+    response: Response
+    worker: Worker
+    values: Floats
+    """The equivalent stress at each site, or its upper bound where `is_skipped`."""
+    is_skipped: Mask
+    planes: Floats | None = None
+    """With Findley's criterion, (sites, 4): the shear amplitude, and the critical plane's normal."""
+
+
+def stress_field(
+    sites: Sites,
+    response: Response,
+    worker: Worker,
+    chosen: Ints,
+    *,
+    planes: bool = False,
+    may_skip: bool = True,
+) -> StressField:
+    """At the chosen sites, with zeros at the others."""
+    planes = planes and isinstance(response.criterion, Findley)
+    columns, is_skipped = np.zeros((len(sites.points), 5 if planes else 1)), np.zeros(len(sites.points), bool)
+    function = response.with_planes if planes else response
+
+    def evaluate(rows: Ints) -> Floats:
+        found = at_sites("Stress at nodes", function, sites, rows, response.points_at_once, worker)
+        columns[rows] = found.reshape(len(rows), columns.shape[1])
+        return found.reshape(len(rows), -1)[:, 0]
+
+    if may_skip and is_long(len(chosen), response.counted_samples):
+        columns[chosen, 0] = at_sites("Bounds", response.bounds, sites, chosen, _BOUNDS_AT_ONCE, worker)
+        is_skipped[chosen] = greatest_first(
+            columns[chosen, 0], lambda rows: evaluate(chosen[rows]), SKIPPED_BELOW
+        )
+    else:
+        evaluate(chosen)
+    values = np.ascontiguousarray(columns[:, 0])
+    return StressField(sites, response, worker, values, is_skipped, columns[:, 1:] if planes else None)
+
+
+def is_long(site_count: int, samples: int) -> bool:
+    return site_count * samples > _QUICKLY_COUNTED
+
+
+def greatest_first(bounds: Floats, evaluate: Callable[[Ints], Floats], share: float) -> Mask:
+    """Evaluate the rows whose bound reaches a share of the greatest value. Returns which rows are left."""
+    is_left = np.ones(len(bounds), bool)
+    # The rows with the greatest bounds tell roughly what the greatest value is, and so which others matter.
+    leaders = np.argsort(-bounds, kind="stable")[:64]
+    is_left[leaders] = False
+    rest = np.flatnonzero(is_left & (bounds >= share * evaluate(leaders).max()))
+    if len(rest):
+        evaluate(rest)
+    is_left[rest] = False
+    return is_left
+
+
+def at_sites(
+    title: str,
+    function: Callable[[Floats], Floats],
+    sites: Sites,
+    chosen: Ints,
+    points_at_once: int,
+    worker: Worker,
+) -> Floats:
+    """A function of the stress, with a row for each chosen site."""
+    runs = slices(len(chosen), points_at_once)
+    return np.concatenate(
+        list(worker.map(title, function, (sites.tensors[chosen[run]] for run in runs), len(runs)))
+    )
