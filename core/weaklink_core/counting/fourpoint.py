@@ -45,7 +45,8 @@ def push_turns(
 def count_signal(signal: Floats, closed: bool, work: Floats, starts: Floats, ends: Floats) -> tuple[int, int]:
     """Record a whole signal's cycles, full ones first. Returns the number of full ones, and of all.
 
-    `work` is (2, 2 * samples + 2); `starts` and `ends` have room for one cycle per sample.
+    `work` is (2, 2 * samples + 2).
+    `starts` and `ends` have room for a cycle per sample, or per two if closed.
     """
     turns, stack = work[0], work[1]
     # A literal 0 would have each callee compiled twice.

@@ -46,7 +46,7 @@ def landmarks(by_channel: Floats) -> Floats:
     rows = []
     for channel in by_channel:
         for extreme in (channel.max(), channel.min()):
-            tied = by_channel[:, channel == extreme]
+            tied = by_channel[:, np.flatnonzero(channel == extreme)]
             for c in range(len(by_channel)):
                 tied = tied[:, tied[c] == tied[c].max()]
             rows.append(tied[:, 0])

@@ -59,7 +59,8 @@ def principal_cycles(tensors: Floats, series: Floats, static: Floats, closed: bo
         count_points(terms[block], by_channel, bool(closed), cycles, tallies)
         return tallies
 
-    return _gathered(count, len(terms), len(series), _STATES_IN_BLOCK // len(series))[0]
+    room = len(series) // 2 + 1 if closed else len(series)
+    return _gathered(count, len(terms), room, _STATES_IN_BLOCK // len(series))[0]
 
 
 def plane_cycles(

@@ -53,7 +53,7 @@ def unit_response(tensors: Floats, terms: Floats) -> Floats:
 
 @kernel()
 def count_points(terms: Floats, by_channel: Floats, closed: bool, cycles: Floats, tallies: Floats) -> None:
-    """Fill each point's amplitudes and peaks, (points, 2, samples), and its numbers of full and all cycles."""
+    """Fill each point's amplitudes and peaks, (points, 2, room), and its numbers of full and all cycles."""
     samples = by_channel.shape[1]
     signal, work, state = np.empty(samples), np.empty((2, 2 * samples + 2)), np.empty(_END)
     for point in range(len(terms)):
