@@ -190,6 +190,7 @@ def test_skipping_changes_no_result(tmp_path, series, monkeypatch, criterion):
     [
         "Time [s];Force;Torque\r\n0,0;500,5;10\r\n0,1;-450;0\r\n0,2;20;-300\r\n",
         "Rig 4, run 2\n\nforce,T\n500.5,10\n-450,0\n20,-300\n",
+        "a,b,remark\n500.5,10,start\n-450,0,\n20,-300,end\n",
         "500.5 10\n-450 0\n20 -300\n",
         "# a,b\n500.5,10\n-450,0\n20,-300\n",
     ],
@@ -208,6 +209,7 @@ def test_a_history_however_saved(tmp_path, run, series, text):
         ("a,b,c\n0,1,2\n1,-1,3\n", {"columns": ["a", "bb"]}, "Did you mean 'b'"),
         ("time,a,b\n1,1,2\n0,-1,3\n", {}, "runs back in time"),
         ("1,2\n5,6\n7,8\n", {}, "Put a row of names"),
+        ("a,b\n#DIV/0!,2\n1,3\n4,5\n", {}, "neither all names"),
         ("a,b\n1,2\n1,x\n", {}, "line 3"),
         ("a,b\n1,2\n3,4\n", {"ratio": -1}, "Remove `ratio`"),
     ],

@@ -43,6 +43,7 @@ def build_loading(job_file: JobFile, case_count: int) -> Loading:
                 series = read_series(files[-1], cases, table.columns)
                 rows = series.values * rows.sum(axis=0)
                 warnings += series.warnings
+                table = table.model_copy(update={"columns": series.columns})
             if not rows.any():
                 raise InputError("all its factors are zero. Give it a load, or remove it.")
         tables.append(table)

@@ -1,5 +1,6 @@
 """A load history: a row for each sample, and a column for each channel."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,12 +14,14 @@ from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError, suggest
 
 _CLOCKS = {"time", "t", "times", "zeit", "sample", "index", "step", "no", "n°", "seconds"}
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eEdD][-+]?\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     values: Floats
     """(samples, channels)."""
+    columns: list[str]
     warnings: tuple[str, ...]
 
 
@@ -30,12 +33,18 @@ def read_series(path: Path, cases: Sequence[int], columns: Sequence[str] | None 
     except NoHeaderError:
         table = _without_header(path, text, cases)
     names = list(table.columns)
+    if len(names) > 1 and any(_NUMBER.fullmatch(name) for name in names):
+        raise InputError(
+            f"{path}: the row '{', '.join(names[:8])}' is neither all names nor all numbers. Correct it."
+        )
     if columns is None:
         # Beside as many other columns as there are cases, 't' is the time; otherwise it may be a torque.
         clocks = [
             name for name in names if fold(name) in _CLOCKS and (len(names) > len(cases) or fold(name) != "t")
         ]
         chosen = [name for name in names if name not in clocks[:1]]
+        if len(chosen) > len(cases):
+            chosen = [name for name in chosen if any(map(_NUMBER.fullmatch, table.categories(name)[0]))]
     else:
         chosen = [_find(path, name, names) for name in columns]
     if len(chosen) != len(cases):
@@ -46,15 +55,15 @@ def read_series(path: Path, cases: Sequence[int], columns: Sequence[str] | None 
     if len(table) < 2:
         raise InputError(f"{path}: a load history needs at least two rows.")
     if columns is None:
-        for name in names:
-            if name not in chosen and (backwards := np.flatnonzero(_time_steps(table, name) < 0)).size:
+        for name in clocks[:1]:
+            if (backwards := np.flatnonzero(_time_steps(table, name) < 0)).size:
                 raise table.error(
                     name, int(backwards[0]) + 1, "runs back in time. Sort the rows, or give `columns`."
                 )
     values = np.column_stack([table.numbers(name) for name in chosen])
     if np.abs(values).max() > 1e30:
         raise InputError(f"{path}: it holds {np.abs(values).max():g}, which is no load. Correct it.")
-    return Series(values, table.warnings)
+    return Series(values, chosen, table.warnings)
 
 
 def _time_steps(table: Table, name: str) -> Floats:

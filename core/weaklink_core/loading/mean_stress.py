@@ -60,7 +60,8 @@ class Diagram:
         return amplitudes / self._reserve(peaks - amplitudes)
 
     def ceiling(self, greatest: Floats) -> Floats:
-        return greatest / np.minimum(self._reserve(greatest), self._reserve(-greatest)).clip(max=1)
+        least: Floats = np.minimum(self._reserve(greatest), self._reserve(-greatest))
+        return greatest / np.minimum(least, 1)
 
     def _reserve(self, means: Floats) -> Floats:
         return np.asarray(
