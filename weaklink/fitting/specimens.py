@@ -136,8 +136,8 @@ def _from_job(
 ) -> tuple[Specimen, list[str], list[Path]]:
     """With warnings, and the files that were read."""
     part, nominal = read_part(job_file), options.nominal_stress or 1.0
+    loading = build_loading(job_file, len(part.model.cases))
     with located(job_file.name):
-        loading = build_loading(job_file.job, len(part.model.cases))
         if len(loading.blocks[0].factors) == 1:
             raise InputError(
                 "its load is static, and the tests are cyclic. Give `ratio` or several instants."

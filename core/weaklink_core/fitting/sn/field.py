@@ -16,7 +16,7 @@ from weaklink_core.fitting.sn.lives import Lives, least_squares
 from weaklink_core.fitting.sn.search import Search
 from weaklink_core.fitting.uncertainty import Draws
 from weaklink_core.strength import STRENGTH_MODELS
-from weaklink_core.strength.sn import MEASURES
+from weaklink_core.strength.sn import DAMAGE_REACH, MEASURES
 
 FIELDS = {"basquin": 4, "bilinear": 7}
 """The models, with their numbers of free parameters."""
@@ -48,6 +48,10 @@ def fit_field(
             "the failures lie exactly on the curve, so they show no scatter. Give the tests themselves."
         )
     law = (on_paper if method == "paper" else by_likelihood)(damage, lives.runout)
+    if abs(law.location) + law.scale > DAMAGE_REACH:
+        raise InputError(
+            "the lives scatter too much to show an S-N curve. Test over a wider range of stress."
+        )
     fitted = lines | {name: getattr(law, name) for name in _LAW}
     kind: Any = STRENGTH_MODELS[model]
     parameters = asdict(kind(**fitted, reference_size=series.specimens[0].size, measure=measure))
