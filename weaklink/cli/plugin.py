@@ -11,7 +11,8 @@ app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Use weaklin
 @app.command()
 def install(
     host: Annotated[
-        str, typer.Argument(metavar="HOST", help="abaqus, ansys, mapdl, mechanical, calculix or paraview.")
+        str,
+        typer.Argument(metavar="HOST", help="abaqus, ansys, mapdl, mechanical, calculix, paraview or ncode."),
     ],
     into: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder.  [default: the host's usual one]")
