@@ -1,0 +1,1 @@
+"""Fatigue strength and life of a material with defects."""

@@ -1,0 +1,252 @@
+"""Fatigue limit against defect size.
+
+A size is the root of the defect's area across the largest principal stress, in micrometres. Every stress is an
+amplitude in MPa, and a model's strengths are those at the loading's stress ratio.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError, suggest
+from weaklink_core.strength.gpd import murakami_constant
+
+LOADINGS = {"tension": -1.0, "repeated_tension": 0.1, "torsion": -1.0}
+"""With their stress ratios."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A half circle at the surface, or a circle inside."""
+
+    radius: float
+    """Per root of area."""
+    geometry_factor: float
+    """Kauppila eq. 1.19."""
+    murakami_factor: float
+
+
+LOCATIONS = {
+    "surface": Shape(math.sqrt(2 / math.pi), 0.713, 1.0),
+    "internal": Shape(math.sqrt(1 / math.pi), 0.637, 1.56 / 1.43),
+}
+
+
+class DefectModel(Protocol):
+    """A frozen dataclass. Its numbers may be arrays of draws, which broadcast against the sizes."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def limit(self, size: ArrayLike, loading: str = "tension") -> Floats:
+        """Never rises with the size, which may be 0 or inf."""
+
+    def allowable_size(self, amplitude: ArrayLike, loading: str = "tension") -> Floats:
+        """The largest size whose limit reaches the amplitude: 0 if none does, inf if all do."""
+
+    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+        """Warnings, where the model is used beyond its evidence."""
+
+
+@dataclass(frozen=True)
+class AffectedDepth:
+    """Nasr eq. 14, 16 and 18: Crossland's stress at a fixed depth below a hemispherical pit."""
+
+    fatigue_limit: float
+    """Without defects, in tension also where the loading is torsion."""
+    affected_depth: float
+    torsion_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        require_positive_inputs(self)
+
+    def limit(self, size: ArrayLike, loading: str = "tension") -> Floats:
+        exponent, cap = self._form(loading)
+        with np.errstate(divide="ignore", over="ignore"):
+            nearness = 1 / (1 + self.affected_depth / (LOCATIONS["surface"].radius * _floats(size)))
+        return _floats(np.minimum(self.fatigue_limit / (1 + nearness**exponent), cap))
+
+    def allowable_size(self, amplitude: ArrayLike, loading: str = "tension") -> Floats:
+        exponent, cap = self._form(loading)
+        with np.errstate(divide="ignore", over="ignore"):
+            nearness = np.clip(self.fatigue_limit / _floats(amplitude) - 1, 0, 1) ** (1 / exponent)
+            radius = self.affected_depth * nearness / (1 - nearness)
+        return np.where(_floats(amplitude) > cap, 0.0, radius / LOCATIONS["surface"].radius)
+
+    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+        return _beyond_a_millimetre(
+            sizes, "The affected-depth model levels off at half the fatigue limit, which a crack does not"
+        )
+
+    def _form(self, loading: str) -> tuple[int, float]:
+        stress_ratio(loading)
+        if loading != "torsion":
+            return 4, self.fatigue_limit
+        if self.torsion_limit is None:
+            raise InputError("torsion needs `torsion_limit`, the limit in torsion without defects.")
+        # Eq. 18 alone tends to the limit in tension for small defects.
+        return 2, self.torsion_limit
+
+
+@dataclass(frozen=True)
+class ElHaddad:
+    """Kauppila eq. 1.19, with the intrinsic length that gives `fatigue_limit` at size 0."""
+
+    fatigue_limit: float
+    threshold: float
+    """Of long cracks: the full range of stress intensity, in MPa mm^0.5."""
+    location: str = "surface"
+
+    def __post_init__(self) -> None:
+        require_positive_inputs(self)
+        shape_at(self.location)
+
+    @property
+    def intrinsic_size(self) -> float:
+        shape = shape_at(self.location)
+        length = (self.threshold / (2 * shape.geometry_factor * self.fatigue_limit)) ** 2 / math.pi
+        return 1000 * length / shape.radius
+
+    def limit(self, size: ArrayLike, loading: str = "tension") -> Floats:
+        _require_tension(loading, "el_haddad")
+        return _floats(self.fatigue_limit / np.sqrt(1 + _floats(size) / self.intrinsic_size))
+
+    def allowable_size(self, amplitude: ArrayLike, loading: str = "tension") -> Floats:
+        _require_tension(loading, "el_haddad")
+        with np.errstate(divide="ignore", over="ignore"):
+            excess = (self.fatigue_limit / _floats(amplitude)) ** 2 - 1
+            return _floats(self.intrinsic_size * np.maximum(excess, 0))
+
+    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+        return threshold_doubts(self.threshold)
+
+
+@dataclass(frozen=True)
+class Murakami:
+    """Kauppila eq. 2.53, capped at the limit without defects."""
+
+    hardness: float
+    fatigue_limit: float | None = None
+    """By default 1.6 times the hardness, with the formula's own factor for the stress ratio."""
+    location: str = "surface"
+
+    def __post_init__(self) -> None:
+        require_positive_inputs(self)
+        shape_at(self.location)
+
+    def limit(self, size: ArrayLike, loading: str = "tension") -> Floats:
+        constant, cap = self._form(loading)
+        with np.errstate(divide="ignore"):
+            return _floats(np.minimum(constant / _floats(size) ** (1 / 6), cap))
+
+    def allowable_size(self, amplitude: ArrayLike, loading: str = "tension") -> Floats:
+        constant, cap = self._form(loading)
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.where(_floats(amplitude) > cap, 0.0, (constant / _floats(amplitude)) ** 6)
+
+    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+        doubts = _beyond_a_millimetre(sizes, "Murakami's limit falls more slowly than a long crack's")
+        if not 70 <= self.hardness <= 720:
+            doubts.append(f"Murakami's formula was fitted from 70 to 720 HV, not at {self.hardness:g}.")
+        if self.fatigue_limit is None:
+            doubts.append(
+                "The limit without defects was estimated as 1.6 HV, which suits only steel up to 400 HV. "
+                "Give `fatigue_limit`."
+            )
+        return doubts
+
+    def _form(self, loading: str) -> tuple[float, float]:
+        _require_tension(loading, "murakami")
+        mean_stress = ((1 - stress_ratio(loading)) / 2) ** (0.226 + self.hardness * 1e-4)
+        # In parts, since the hardness may be an array of draws.
+        constant = murakami_constant(0.0) * (1 + self.hardness / 120) * mean_stress
+        cap = 1.6 * self.hardness * mean_stress if self.fatigue_limit is None else self.fatigue_limit
+        return constant * shape_at(self.location).murakami_factor, cap
+
+
+DEFECT_MODELS: dict[str, type[DefectModel]] = {
+    "affected_depth": AffectedDepth,
+    "el_haddad": ElHaddad,
+    "murakami": Murakami,
+}
+
+
+def build_model(name: str, values: Mapping[str, Any]) -> DefectModel:
+    """From a user's keys, of which those that are None count as absent."""
+    if name not in DEFECT_MODELS:
+        raise InputError(f"there is no defect model '{name}'. {suggest(name, DEFECT_MODELS)}")
+    given = {key: value for key, value in values.items() if value is not None}
+    needed = {field.name: field.default is MISSING for field in fields(DEFECT_MODELS[name])}
+    if unused := [key for key in given if key not in needed]:
+        raise InputError(f"the {name} model does not use `{unused[0]}`. It takes: {', '.join(needed)}.")
+    if missing := [f"`{key}`" for key in needed if needed[key] and key not in given]:
+        raise InputError(f"the {name} model needs {' and '.join(missing)}.")
+    return DEFECT_MODELS[name](**given)
+
+
+def inputs_of(model: DefectModel) -> dict[str, Any]:
+    """The numbers that a model was given."""
+    values = {field.name: getattr(model, field.name) for field in fields(model)}
+    return {key: value for key, value in values.items() if value is not None and key != "location"}
+
+
+def require_positive_inputs(model: DefectModel) -> None:
+    for name, value in inputs_of(model).items():
+        if np.ndim(value) == 0 and not 1e-6 <= value <= 1e5:
+            raise InputError(
+                f"`{name}` must be a positive number of a plausible size, and is {value:g}. Stresses are in MPa, "
+                "and sizes in micrometres."
+            )
+
+
+def stress_ratio(loading: str) -> float:
+    if loading not in LOADINGS:
+        raise InputError(f"there is no loading '{loading}'. {suggest(loading, LOADINGS)}")
+    return LOADINGS[loading]
+
+
+def shape_at(location: str) -> Shape:
+    if location not in LOCATIONS:
+        raise InputError(f"there is no location '{location}'. {suggest(location, LOCATIONS)}")
+    return LOCATIONS[location]
+
+
+def threshold_doubts(threshold: float) -> list[str]:
+    if not 0 < threshold < 30:
+        return []
+    return [f"The threshold, {threshold:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62."]
+
+
+def _require_tension(loading: str, name: str) -> None:
+    stress_ratio(loading)
+    if loading == "torsion":
+        raise InputError(f"the {name} model holds for tension only. For torsion use affected_depth.")
+
+
+def _beyond_a_millimetre(sizes: ArrayLike, reason: str) -> list[str]:
+    if not (_floats(sizes) > 1000).any():
+        return []
+    return [f"Sizes above 1000 micrometres lie beyond the model's tests. {reason}: compare with el_haddad."]
+
+
+def _floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, np.float64)
+
+
+# Nasr's Tables 1 to 3, by loading. Table 3 has maximum stresses, of which the amplitude is 0.45.
+MATERIALS = {
+    "C35": {
+        "tension": AffectedDepth(236.0, 50.0, 169.0),
+        "repeated_tension": AffectedDepth(0.45 * 410, 70.0),
+        "torsion": AffectedDepth(236.0, 50.0, 169.0),
+    },
+    "AS7G06-T6": {
+        "tension": AffectedDepth(91.0, 360.0, 80.0),
+        "repeated_tension": AffectedDepth(0.45 * 145, 160.0),
+        "torsion": AffectedDepth(91.0, 360.0, 80.0),
+    },
+}
