@@ -12,6 +12,11 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     """Compile a function with numba, cached on disk and free of the interpreter lock."""
 
     def decorate(function: Function) -> Function:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+        settings = {"nogil": True, "error_model": "numpy", **options}
+        try:
+            return cast(Function, numba.njit(cache=True, **settings)(function))
+        except RuntimeError:
+            # Neither the package's folder nor the user's cache folder can be written.
+            return cast(Function, numba.njit(**settings)(function))
 
     return decorate

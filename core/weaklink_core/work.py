@@ -1,24 +1,77 @@
-"""Long work is cut into chunks, and all chunks pass through one place."""
+"""Long work is cut into chunks. How they are cut never depends on who runs them, and so neither does a result."""
 
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 Chunk = TypeVar("Chunk")
 Answer = TypeVar("Answer")
 
+Backend = Callable[[Callable[[Any], Any], Iterable[Any], int], Iterator[Any]]
+"""Does what `on_threads` does."""
+
+_this_thread = threading.local()
+
 
 class Worker:
-    """Runs chunks in turn, in this process. A subclass may show progress or send them elsewhere."""
+    """Runs the costly chunks, by default on this process's threads. A subclass may show progress."""
+
+    def __init__(self, backend: Backend | None = None) -> None:
+        self.backend: Backend = backend or on_threads
 
     def map(
         self, title: str, function: Callable[[Chunk], Answer], chunks: Iterable[Chunk], count: int
     ) -> Iterator[Answer]:
         """The answer for each of `count` chunks, in order. The function and the chunks can be pickled."""
-        return self.counting(title, map(function, chunks), count)
+        return self.counting(title, self.backend(function, chunks, count), count)
 
     def counting(self, title: str, items: Iterable[Chunk], count: int) -> Iterator[Chunk]:
         """The items as they are, for a loop whose progress is worth showing."""
         return iter(items)
+
+
+def on_threads(function: Callable[[Chunk], Answer], chunks: Iterable[Chunk], count: int) -> Iterator[Answer]:
+    """`map` on as many threads as `using_threads` or else numba says, with few chunks in memory at a time.
+
+    Plain threads over kernels that release the interpreter lock compile several times sooner than numba's parallel
+    loops, and let Ctrl-C through.
+    """
+    import numba
+
+    threads = 1 if count <= 1 else getattr(_this_thread, "threads", None) or numba.get_num_threads()
+    if threads == 1:
+        yield from map(function, chunks)
+        return
+    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_this_thread, "threads", 1))
+    running: deque[Future[Answer]] = deque()
+    try:
+        for chunk in chunks:
+            running.append(pool.submit(function, chunk))
+            if len(running) > 2 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def using_threads(threads: int | None) -> Iterator[None]:
+    """For work that the calling thread starts."""
+    before, _this_thread.threads = getattr(_this_thread, "threads", None), threads
+    try:
+        yield
+    finally:
+        _this_thread.threads = before
+
+
+def in_runs(function: Callable[[slice], Answer], count: int, size: int) -> list[Answer]:
+    """A function of each run of `range(count)`, on threads. Without rows there is one empty run."""
+    runs = slices(count, size) or [slice(0, 0)]
+    return list(on_threads(function, runs, len(runs)))
 
 
 def slices(count: int, size: int) -> list[slice]:

@@ -1,12 +1,15 @@
 """The `weaklink` command."""
 
 import io
+import os
 import sys
 
 from weaklink_core.errors import InputError
 
 
 def main() -> None:
+    # Our own threads share out the work, and its matrices are too small to gain from more.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from weaklink.cli.commands import app
 
     for stream in (sys.stdout, sys.stderr):

@@ -17,6 +17,7 @@ _SECONDS_BETWEEN_LINES = 10.0
 
 class _ShowingWorker(Worker):
     def __init__(self, bar: Progress) -> None:
+        super().__init__()
         self._bar = bar
 
     def counting(self, title: str, items: Iterable[Chunk], count: int) -> Iterator[Chunk]:
@@ -40,9 +41,9 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         self._console: Console | None = console
 
     def on_start(self, _: Any) -> None:
-        if self._console:
-            self._console.print("Compiling for this machine. Later runs start faster.")
-            self._console = None
+        console, self._console = self._console, None
+        if console:
+            console.print("Compiling for this machine. Later runs start faster.")
 
     def on_end(self, _: Any) -> None:
         """Nothing to add."""

@@ -1,15 +1,13 @@
 """Running a criterion over many stress paths: in blocks, on threads, with a short cut for straight paths."""
 
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 
 from weaklink_core.arrays import Floats, Mask
 from weaklink_core.compiled import kernel
 from weaklink_core.tensors import hydrostatic
+from weaklink_core.work import in_runs
 
 Measure = Callable[[Floats], Floats]
 
@@ -43,22 +41,9 @@ def over_paths(history: Floats, straight: Measure, bent: Measure) -> Floats:
 
 
 def in_blocks(history: Floats, measure: Measure, size: int) -> Floats:
-    """Apply `measure` to blocks of points, on as many threads as numba is set to use.
-
-    Plain threads over kernels that release the interpreter lock compile several times sooner than
-    numba's parallel loops, and let Ctrl-C through. A caller on a worker thread is parallel already.
-    """
-    blocks = [history[start : start + size] for start in range(0, len(history), size)]
-    if len(blocks) <= 1:
-        return measure(history)
-    threads = numba.get_num_threads() if threading.current_thread() is threading.main_thread() else 1
-    if threads == 1:
-        return np.concatenate([measure(block) for block in blocks])
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return np.concatenate(list(pool.map(measure, blocks)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    """Apply `measure` to blocks of points, on threads."""
+    parts = in_runs(lambda run: measure(history[run]), len(history), size)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def deviator_coordinates(stress: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Cells: boxes in a patch's unit cube, each sampled at three Gauss points an axis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache
 
@@ -9,11 +9,11 @@ import numpy as np
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.mesh.patches import Patches
 from weaklink_core.mesh.quadrature import Rule, gauss, kronecker, lobatto
-from weaklink_core.work import slices
+from weaklink_core.work import in_runs
 
 Density = Callable[[Floats], Floats]
 
-_CELLS_AT_ONCE = 2048
+_CELLS_AT_ONCE = 1024
 
 
 def cell_rule(dimension: int) -> Rule:
@@ -74,10 +74,11 @@ class Cells(Boxes):
 
     def estimate(self, density: Density, node_peaks: Floats, ceilings: Floats) -> tuple[Floats, Floats]:
         """The integral over each cell, and its error. The last two arguments have a row for each patch."""
-        parts = [
-            self.take(rows)._estimate(density, node_peaks, ceilings)
-            for rows in slices(max(1, len(self.patches)), _CELLS_AT_ONCE)
-        ]
+        parts = in_runs(
+            lambda rows: self.take(rows)._estimate(density, node_peaks, ceilings),
+            len(self.patches),
+            _CELLS_AT_ONCE,
+        )
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
     def _estimate(self, density: Density, node_peaks: Floats, ceilings: Floats) -> tuple[Floats, Floats]:
@@ -117,11 +118,15 @@ def box_tensors(patches: Patches, sites: Ints, tensors: Floats, boxes: Boxes, ro
     return flat.reshape(-1, *tensors.shape[1:])
 
 
-def box_measures(patches: Patches, boxes: Boxes) -> Iterator[Floats]:
-    for rows in slices(len(boxes.patches), _CELLS_AT_ONCE):
+def box_measures(patches: Patches, boxes: Boxes) -> Floats:
+    def measures(rows: slice) -> Floats:
         measure = patches.measure(boxes.patches[rows], *boxes.gauss_points(rows))
         # Solvers accept elements whose Jacobian dips below zero in a corner.
-        yield np.maximum(measure, 0) * boxes.width[rows].prod(axis=1, keepdims=True)
+        return np.asarray(np.maximum(measure, 0) * boxes.width[rows].prod(axis=1, keepdims=True), dtype=float)
+
+    if not len(boxes.patches):
+        return np.empty((0, 3**patches.dimension))
+    return np.concatenate(in_runs(measures, len(boxes.patches), _CELLS_AT_ONCE))
 
 
 @cache

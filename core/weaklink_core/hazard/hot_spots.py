@@ -14,6 +14,7 @@ _SADDLE = 0.9
 
 LEAST_SHARE = 1e-3
 MOST_HOT_SPOTS = 20
+_FEW_PATCHES = 20_000
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,12 @@ class HotSpot:
 
 def find_hot_spots(domain: Domain, field: StressField, shares: Floats) -> list[HotSpot]:
     """The hot spots with the greatest share of the hazard first; `shares` has a row for each patch."""
-    relevant = shares > 1e-3 * LEAST_SHARE / max(len(shares), 1)
+    ascending = np.sort(shares)
+    # On a large mesh, leave out what together holds a tenth of the least share that is reported.
+    left_out = np.searchsorted(
+        np.cumsum(ascending), LEAST_SHARE * (0.1 if len(shares) > _FEW_PATCHES else 1e-6)
+    )
+    relevant = (shares >= ascending[min(int(left_out), len(shares) - 1)]) & (shares > 0)
     groups = [
         (group.take(relevant[rows]), shares[rows][relevant[rows]]) for group, rows in domain.with_rows()
     ]

@@ -14,10 +14,10 @@ from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.bounds import stress_ceilings
 from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_tensors
-from weaklink_core.hazard.distribution import LogDensity, StressDistribution
+from weaklink_core.hazard.distribution import LogDensity, StressDistribution, compress
 from weaklink_core.loading.field import StressField
 from weaklink_core.mesh.patches import Domain, Patches
-from weaklink_core.work import slices
+from weaklink_core.work import in_runs, slices
 
 TOLERANCE = 1e-4
 """Of the whole integral. A quarter goes to the patches left rough and a quarter to the cells;
@@ -26,6 +26,7 @@ the rest covers kinks in the equivalent stress, whose error the estimate sees on
 _ALWAYS_EXACT = 500
 """A domain with no more patches than this leaves none rough."""
 
+_PATCHES_AT_ONCE = 8192
 _MOST_ROUNDS = 60
 _MOST_CELLS = 4_000_000
 
@@ -43,13 +44,21 @@ class _Group:
     def __init__(self, patches: Patches, field: StressField) -> None:
         self.patches, self.field = patches, field
         self.sites = field.sites.of(patches)
-        at_nodes = field.values[self.sites]
-        self.node_peaks = at_nodes.max(axis=1)
-        slopes = field.response.slopes
-        ceilings = stress_ceilings(patches, self.sites, field.sites.tensors, field.values, slopes)
-        self.ceilings = np.maximum(ceilings, self.node_peaks)
-        rough = at_nodes @ patches.interpolation(patches.rule.points).T
-        self.rough_stress = np.minimum(rough, self.ceilings[:, None], out=rough)
+        self.node_peaks, self.ceilings = np.empty(len(patches)), np.empty(len(patches))
+        self.rough_stress = np.empty((len(patches), len(patches.rule.weights)))
+        slopes, interpolation = field.response.slopes, patches.interpolation(patches.rule.points)
+
+        def fill(rows: slice) -> None:
+            # Nodes first, since numpy reduces short rows slowly.
+            at_nodes = field.values[self.sites[rows].T]
+            self.node_peaks[rows] = at_nodes.max(axis=0)
+            ceilings = stress_ceilings(patches, self.sites[rows], field.sites.tensors, field.values, slopes)
+            self.ceilings[rows] = np.maximum(ceilings, self.node_peaks[rows])
+            self.rough_stress[rows] = np.minimum(
+                np.einsum("qn,np->qp", interpolation, at_nodes), self.ceilings[rows]
+            ).T
+
+        in_runs(fill, len(patches), _PATCHES_AT_ONCE)
         self.is_rough = np.ones(len(patches), bool)
         self.cells = self.sample(Boxes.whole(np.empty(0, np.int64), patches.dimension))
 
@@ -58,7 +67,7 @@ class _Group:
         runs = slices(len(boxes.patches), max(1, min(2048, field.response.points_at_once // count)))
         chunks = (box_tensors(self.patches, self.sites, field.sites.tensors, boxes, run) for run in runs)
         stress = np.concatenate([[], *field.worker.map("Integrating", field.response, chunks, len(runs))])
-        measure = np.concatenate([np.empty((0, count)), *box_measures(self.patches, boxes)])
+        measure = box_measures(self.patches, boxes)
         return Cells(boxes.patches, boxes.corner, boxes.width, stress.reshape(-1, count), measure)
 
     def make_exact(self, rows: Ints) -> None:
@@ -80,11 +89,10 @@ class _Group:
         return np.hstack([estimates[:, ~chosen], self.estimate(children, density)])
 
     def rough_integrals(self, density: Density) -> Floats:
-        values = np.einsum("pq,pq->p", self.patches.point_sizes, density(self.rough_stress))
-        return np.where(self.is_rough, values, 0.0)
+        return _integrals(self.patches.point_sizes, self.rough_stress, density) * self.is_rough
 
     def integrals(self, density: Density) -> Floats:
-        in_cells = np.einsum("cq,cq->c", self.cells.point_sizes, density(self.cells.stress))
+        in_cells = _integrals(self.cells.point_sizes, self.cells.stress, density)
         return self.rough_integrals(density) + np.bincount(self.cells.patches, in_cells, len(self.patches))
 
 
@@ -112,13 +120,12 @@ class StressSample:
     def distribution(self) -> StressDistribution:
         """Good for the integrands that the sample was refined for, and any that are less steep."""
         if self._distribution is None:
-            sizes, stress = [np.empty(0)], [np.empty(0)]
-            for group in self._groups:
-                sizes += [group.patches.point_sizes[group.is_rough].ravel(), group.cells.point_sizes.ravel()]
-                stress += [group.rough_stress[group.is_rough].ravel(), group.cells.stress.ravel()]
-            self._distribution = StressDistribution(
-                np.concatenate(sizes), np.concatenate(stress)
-            ).compressed()
+            rough = [
+                (group.patches.point_sizes, group.rough_stress, group.is_rough) for group in self._groups
+            ]
+            cells = [group.cells for group in self._groups]
+            exact = [(each.point_sizes, each.stress, np.ones(len(each.stress), bool)) for each in cells]
+            self._distribution = compress(rough + exact)
         return self._distribution
 
     def log_left_out(self, log_density: LogDensity) -> float:
@@ -180,6 +187,14 @@ class StressSample:
         if log_scale == -math.inf:
             return log_scale, np.zeros_like
         return log_scale, lambda stress: np.exp(np.minimum(log_density(stress) - log_scale, 500))
+
+
+def _integrals(sizes: Floats, stress: Floats, density: Density) -> Floats:
+    """Of each row."""
+    parts = in_runs(
+        lambda rows: np.einsum("rq,rq->r", sizes[rows], density(stress[rows])), len(sizes), _PATCHES_AT_ONCE
+    )
+    return np.concatenate(parts)
 
 
 def _worst(errors: list[Floats], allowed: float) -> list[Mask]:

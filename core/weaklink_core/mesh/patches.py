@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.compiled import kernel
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.quadrature import Rule, gauss
 from weaklink_core.mesh.shapes import TETRAHEDRON, Shape
-from weaklink_core.work import slices
+from weaklink_core.work import in_runs
 
-_PATCHES_AT_ONCE = 4096
+_PATCHES_AT_ONCE = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,12 @@ class Patches:
         set for each row.
         """
         in_plane = cube[..., : self.shape.dimension]
+        if self.shape.dimension == 3:
+            nodes = np.ascontiguousarray(self.nodes[rows])
+            gradients = self.shape.gradients(cube[None] if which is None else cube)
+            return _jacobians(
+                self.points, nodes, gradients, np.zeros(len(nodes), np.int64) if which is None else which
+            )
         coordinates = self.points[self.nodes[rows]]
         measure = _stretch(self.tangents(coordinates, in_plane, which))
         if self.revolved:
@@ -104,13 +111,18 @@ class Patches:
     def point_sizes(self) -> Floats:
         """(patches, points of `rule`): the area or volume that each point stands for."""
         sizes = np.empty((len(self), len(self.rule.weights)))
-        for rows in slices(len(self), _PATCHES_AT_ONCE):
-            sizes[rows] = self.measure(rows, self.rule.points) * self.rule.weights
+        in_runs(
+            lambda rows: np.multiply(
+                self.measure(rows, self.rule.points), self.rule.weights, out=sizes[rows]
+            ),
+            len(self),
+            _PATCHES_AT_ONCE,
+        )
         return sizes
 
     @cached_property
     def sizes(self) -> Floats:
-        return np.asarray(self.point_sizes.sum(axis=1), dtype=float)
+        return np.asarray(np.einsum("pq->p", self.point_sizes), dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +207,29 @@ def _stretch(tangents: Floats) -> Floats:
     first = tangents[..., 0, :]
     if tangents.shape[-2] == 1:
         return np.asarray(np.linalg.norm(first, axis=-1), dtype=float)
-    normal = np.cross(first, tangents[..., 1, :])
-    if tangents.shape[-2] == 2:
-        return np.asarray(np.linalg.norm(normal, axis=-1), dtype=float)
-    return np.asarray(np.einsum("...i,...i->...", normal, tangents[..., 2, :]), dtype=float)
+    return np.asarray(np.linalg.norm(np.cross(first, tangents[..., 1, :]), axis=-1), dtype=float)
+
+
+@kernel()
+def _jacobians(points: Floats, nodes: Ints, gradients: Floats, which: Ints) -> Floats:
+    """(elements, points): the determinant, with the `gradients` (sets, points, 3, nodes) of each one's set."""
+    determinants = np.empty((len(nodes), gradients.shape[1]))
+    offsets = np.empty((nodes.shape[1], 3))
+    for row in range(len(nodes)):
+        for node in range(nodes.shape[1]):
+            for axis in range(3):
+                offsets[node, axis] = points[nodes[row, node], axis] - points[nodes[row, 0], axis]
+        for point in range(gradients.shape[1]):
+            xu = yu = zu = xv = yv = zv = xw = yw = zw = 0.0
+            for node in range(1, nodes.shape[1]):
+                x, y, z = offsets[node, 0], offsets[node, 1], offsets[node, 2]
+                u = gradients[which[row], point, 0, node]
+                v = gradients[which[row], point, 1, node]
+                w = gradients[which[row], point, 2, node]
+                xu, yu, zu = xu + u * x, yu + u * y, zu + u * z
+                xv, yv, zv = xv + v * x, yv + v * y, zv + v * z
+                xw, yw, zw = xw + w * x, yw + w * y, zw + w * z
+            determinants[row, point] = (
+                xu * (yv * zw - zv * yw) + yu * (zv * xw - xv * zw) + zu * (xv * yw - yv * xw)
+            )
+    return determinants

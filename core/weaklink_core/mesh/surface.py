@@ -30,16 +30,17 @@ def free_faces(mesh: Mesh) -> list[Mask]:
     keyed = [_face_keys(tags, mesh.blocks[index].nodes[:, corners]) for index, _, corners in faces]
     keys, has_area = (np.concatenate(part) for part in zip(*keyed, strict=True))
     starts = np.cumsum([0, *(len(part) for part, _ in keyed)])
-    sharers = np.zeros(len(keys), np.int64)
-    sharers[has_area] = _multiplicity(keys[has_area])
-    if sharers.max() > 2:
-        part = int(np.searchsorted(starts, sharers.argmax(), side="right")) - 1
-        element = mesh.offsets[faces[part][0]] + sharers.argmax() - starts[part]
+    ordered = np.sort(keys[has_area])
+    repeats = ordered[1:] == ordered[:-1]
+    if (thrice := repeats[1:] & repeats[:-1]).any():
+        crowded = int((keys == ordered[thrice.argmax()]).argmax())
+        part = int(np.searchsorted(starts, crowded, side="right")) - 1
+        element = mesh.offsets[faces[part][0]] + crowded - starts[part]
         raise InputError(
             f"{mesh.name_element(element)} shares one face with two or more others, so elements overlap. "
             "Remove the duplicates and solve again."
         )
-    single = sharers == 1
+    single = has_area & _among(keys, ordered[~np.append(repeats, False) & ~np.append(False, repeats)])
     for (index, _, corners), start in zip(faces, starts, strict=False):
         if len(corners) == 4:
             rows = np.flatnonzero(single[start : start + len(mesh.blocks[index])])
@@ -65,9 +66,13 @@ def _face_keys(tags: Keys, corners: Ints) -> tuple[Keys, Mask]:
     return keys, distinct >= min(3, corners.shape[1])
 
 
-def _multiplicity(keys: Keys) -> Ints:
-    _, inverse, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    return counts[inverse]
+def _among(keys: Keys, ordered: Keys) -> Mask:
+    """`np.isin`, sped up by a first look at the keys' leading bits."""
+    leading = np.zeros(2**22, bool)
+    leading[ordered >> 42] = True
+    found = leading[keys >> 42]
+    found[found] = ordered[np.searchsorted(ordered, keys[found]).clip(max=len(ordered) - 1)] == keys[found]
+    return np.asarray(found)
 
 
 def _hide_split_quads(keys: Keys, single: Mask, quads: Ints, corner_tags: Keys) -> None:
