@@ -17,6 +17,7 @@ from weaklink.job.reader import JobFile, JobSource, read_job
 from weaklink.populations import assess, weakest_link
 from weaklink.reading import PathName
 from weaklink.regions import by_region
+from weaklink.resources import equipped
 from weaklink.result import Result
 from weaklink.summary import describe_inputs
 from weaklink.uncertainty import uncertainty
@@ -28,14 +29,19 @@ from weaklink_core.loading.sites import gather_sites
 from weaklink_core.work import Worker
 
 
-def run(job: JobSource, out: PathName | None = None) -> Result:
+def run(
+    job: JobSource, out: PathName | None = None, *, threads: int | None = None, scheduler: str | None = None
+) -> Result:
     """Assess a job, given as the path of a TOML file or as a mapping of the same shape.
 
-    Files are written only if `out` names a folder. Bad input raises `InputError`.
+    Files are written only if `out` names a folder. Bad input raises `InputError`. The work runs on `threads`, by
+    default one for each core, or on the Dask cluster whose `scheduler` has that address.
 
     >>> run("shaft.toml").failure_probability
     """
-    return run_with(Worker(), read_job(job), None if out is None else Path(out))
+    job_file = read_job(job)
+    with equipped(Worker(), threads, scheduler) as worker:
+        return run_with(worker, job_file, None if out is None else Path(out))
 
 
 def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:

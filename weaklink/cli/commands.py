@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from weaklink._version import __version__
-from weaklink.cli import fit, plugin
+from weaklink.cli import crack, fit, kitagawa, plugin
 from weaklink_adapters.options import ReadOptions
 
 app = typer.Typer(
@@ -14,6 +14,8 @@ app = typer.Typer(
 )
 app.add_typer(plugin.app, name="plugin")
 app.command()(fit.fit)
+app.command()(kitagawa.kitagawa)
+app.command()(crack.crack)
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 StressFiles = Annotated[
@@ -126,20 +128,28 @@ def run(
         Path | None, typer.Option("--file", metavar="FILE", help="Assess this file, not the job's.")
     ] = None,
     stress: StressFiles = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Threads to use.  [default: all cores]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send work to.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Assess a job, and write summary.json and the fields."""
     from weaklink.cli.display import note, show, show_summary
     from weaklink.cli.progress import progress_on_screen
     from weaklink.job.reader import read_job
+    from weaklink.resources import equipped
     from weaklink.running import run_with
 
     model: dict[str, object] = {"file": file.absolute()} if file else {}
     if file or stress:
         model["stress"] = [path.absolute() for path in stress or ()]
     folder = out or job.parent / f"{job.stem}_results"
-    with progress_on_screen() as worker:
-        result = run_with(worker, read_job(job, model), folder)
+    job_file = read_job(job, model)
+    with progress_on_screen() as worker, equipped(worker, threads, scheduler):
+        result = run_with(worker, job_file, folder)
     show(result.summary, show_summary, as_json)
     note(f"Results are in {folder}")
 

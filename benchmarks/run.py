@@ -1,0 +1,30 @@
+"""Measure speed and memory, and print the table of docs/speed.md. Needs Linux and the dev extra.
+
+python benchmarks/run.py [NAME]...
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import kernels
+import runs
+from measuring import Row
+
+IN_MEMORY = (kernels.findley, kernels.threads, kernels.rainflow, kernels.principal)
+ON_DISK = (runs.million_nodes, runs.start, runs.uncertainty, runs.history, runs.deck)
+
+
+def main(names):
+    known = {each.__name__: each for each in (*IN_MEMORY, *ON_DISK)}
+    if set(names) - set(known):
+        sys.exit(f"Choose from: {', '.join(known)}")
+    print(f"| {' | '.join(Row._fields)} |\n{'|---' * len(Row._fields)}|")
+    for benchmark in (known[name] for name in names or known):
+        with tempfile.TemporaryDirectory() as folder:
+            for row in benchmark(Path(folder)) if benchmark in ON_DISK else benchmark():
+                print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
