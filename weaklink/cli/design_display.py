@@ -41,6 +41,10 @@ def design_tables(design: Content) -> list[Rows]:
         ],
         ["Findley", f"k = {number(design['findley']['k'])}, f = {number(design['findley']['f'], 'MPa')}"],
     ]
+    if defects := design.get("defect_distribution"):
+        facts.append(["Expected defect", number(defects["expected_defect"], "micrometres")])
+    if notch := design.get("notch"):
+        facts.append([f"Support by the {notch['method']} method", number(notch["support_factor"])])
     if design["cycles"]:
         low, high = number(design["low_cycle_damage"]), number(design["high_cycle_damage"])
         facts.append(["Damage sum", f"{number(design['damage_sum'])} = {low} low-cycle + {high} high-cycle"])

@@ -16,6 +16,7 @@ def design_cautions(design: Design, summary: dict[str, float | None]) -> list[st
     return [
         *_about_input(design),
         *_about_size(design, summary),
+        *_about_distance(design),
         *_about_gradient(design),
         *_about_stress(design),
     ]
@@ -45,10 +46,19 @@ def _about_input(design: Design) -> Iterator[str]:
 def _about_size(design: Design, summary: dict[str, float | None]) -> Iterator[str]:
     table, component = design.table, design.component
     ratio = design.effective_area / component.material.reference_area
-    if ratio < _LEAST_AREA_RATIO and not table.size_factor:
+    is_iron, is_small = component.material.is_iron, ratio < _LEAST_AREA_RATIO
+    point_method = 'critical_distance_method = "point"'
+    if is_small and component.defects and is_iron and not design.subsurface:
+        yield (
+            f"The effective area is {ratio:.2g} of the specimens'. Below {_LEAST_AREA_RATIO} the defect "
+            f"distribution alone underrates a notch in iron: the thesis adds {point_method}."
+        )
+    if is_small and not (table.size_factor or component.defects):
+        advice = 'size_method = "defect_distribution"' + (f" with {point_method}" if is_iron else "")
         yield (
             f"The effective area is {ratio:.2g} of the specimens', and the thesis trusts the weakest link down to "
             f"{_LEAST_AREA_RATIO}. The size factor of {component.size_factor:.3f} may be too favourable."
+            + ("" if component.is_internal else f" It advises {advice} in [design].")
         )
     volume = summary["effective_volume"]
     if component.is_internal and not component.material.is_iron and (volume or 0) < _LEAST_INTERNAL_VOLUME:
@@ -61,6 +71,32 @@ def _about_size(design: Design, summary: dict[str, float | None]) -> Iterator[st
         yield (
             f"The equivalent stress reaches {inside:.4g} MPa off the free surface and {on_surface:.4g} MPa on it. "
             'The verdict covers only the surface: check that spot, or use nucleation = "internal".'
+        )
+
+
+def _about_distance(design: Design) -> Iterator[str]:
+    if design.subsurface is None:
+        return
+    component, site = design.component, design.sites[design.critical]
+    length = critical_distance(component.material, component.size_factor)
+    if not component.material.is_iron:
+        yield "For steel the thesis keeps `critical_distance_method` for singular stress, as in fretting."
+    if component.size_factor > 1 and not (component.defects or design.table.size_factor):
+        yield (
+            "The weakest link's size factor and the critical distance both favour a notch. The thesis combines "
+            'the latter only with size_method = "defect_distribution".'
+        )
+    if design.subsurface.is_too_thin[site]:
+        yield "At the critical point the model is too thin for the critical distance, so the surface stress counts."
+    elif (spacing := design.subsurface.node_spacing[site]) > length / 2:
+        yield (
+            f"The mesh is too coarse for `critical_distance_method`: at the critical point its nodes lie "
+            f"{spacing:.3g} mm apart in depth. Refine to {length / 2:.3g} mm or less."
+        )
+    elif design.support_factor < 1.001:
+        yield (
+            "The critical distance gains nothing at the critical point. If that lies on a flat side next to a "
+            "notch, list the side in `not_surface`."
         )
 
 

@@ -9,10 +9,12 @@ from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.contours import GREATEST_SAFETY_FACTOR
 from weaklink_core.design.chain import LoadedPart, usage_at, with_size
 from weaklink_core.design.component import ALLOWED_DAMAGE, Component
+from weaklink_core.design.distance import Subsurface, below_surface
 from weaklink_core.design.factors import critical_distance
 from weaklink_core.design.gradient import Gradients, relative_gradients
 from weaklink_core.design.usage import BlockResult, Usage, assess_block
 from weaklink_core.errors import InputError
+from weaklink_core.loading.response import WorstBlock
 
 LONGEST_LIFE = 1e20
 """Stands for 'unlimited' in a contour."""
@@ -37,6 +39,21 @@ class Design:
     critical: int
     blocks: list[BlockResult]
     """At the critical point."""
+    subsurface: Subsurface | None
+    """With a critical distance method."""
+
+    @property
+    def critical_stress(self) -> Floats:
+        """(1, cases, 6), as assessed."""
+        return (self.subsurface or self.part).sites.tensors[self.sites[[self.critical]]]
+
+    @property
+    def support_factor(self) -> float:
+        """At the critical point: Findley's damage on the surface over that which was assessed."""
+        response = WorstBlock(self.component.findley, self.part.blocks)
+        assessed = float(response(self.critical_stress)[0])
+        on_surface = float(response(self.part.sites.tensors[self.sites[[self.critical]]])[0])
+        return on_surface / assessed if assessed > 0 else 1.0
 
     @property
     def total_cycles(self) -> float:
@@ -86,20 +103,36 @@ def run_design(table: DesignTable, component: Component, part: LoadedPart) -> De
     component, area = with_size(component, part, table.effective_area, keep_factor=bool(table.size_factor))
     on_surface = np.flatnonzero(part.sites.within(part.region.surface))
     sites = part.sites.assessed if component.is_internal else on_surface
+    depth = critical_distance(component.material, component.size_factor)
     if table.stress_gradient is None:
-        depth = critical_distance(component.material, component.size_factor)
         from_mesh = relative_gradients(part.region, part.sites, part.blocks, depth, part.worker)
         nearest = _nearest_on_surface(part, sites, on_surface)
         from_mesh = Gradients(*(each[nearest] for each in vars(from_mesh).values()))
         gradient = from_mesh.values
     else:
         from_mesh, gradient = None, np.full(len(sites), table.stress_gradient)
-    usage, is_skipped = usage_at(component, part, sites, gradient)
+    subsurface, assessed = None, part
+    if method := table.critical_distance_method:
+        response = WorstBlock(component.findley, part.blocks)
+        subsurface = below_surface(part.region, part.sites, response, method, depth, part.worker)
+        assessed = replace(part, sites=subsurface.sites)
+    usage, is_skipped = usage_at(component, assessed, sites, gradient)
     critical = usage.critical
-    tensors = part.sites.tensors[sites[[critical]]]
+    tensors = assessed.sites.tensors[sites[[critical]]]
     blocks = [assess_block(component, block, tensors, gradient[[critical]]) for block in part.blocks]
     return Design(
-        table, part, component, area, sites, gradient, from_mesh, usage, is_skipped, critical, blocks
+        table,
+        part,
+        component,
+        area,
+        sites,
+        gradient,
+        from_mesh,
+        usage,
+        is_skipped,
+        critical,
+        blocks,
+        subsurface,
     )
 
 

@@ -30,6 +30,7 @@ def summarise_design(design: Design) -> dict[str, Any]:
         "required_safety_factor": component.required_safety_factor,
         "effective_area": design.effective_area,
         "size_factor": component.size_factor,
+        **_size_options(design),
         "roughness_factor": component.roughness_factor,
         "anisotropy_factor": component.anisotropy_factor,
         "technology_factor": component.technology_factor,
@@ -48,6 +49,26 @@ def summarise_design(design: Design) -> dict[str, Any]:
     }
 
 
+def _size_options(design: Design) -> dict[str, Any]:
+    component, options = design.component, {}
+    if defects := component.defects:
+        expected = defects.expected(design.effective_area / component.material.reference_area)
+        options["defect_distribution"] = dataclasses.asdict(defects) | {
+            "expected_defect": expected,
+            "part_limit": defects.limit(expected),
+            "specimen_limit": defects.limit(defects.median),
+        }
+    if design.subsurface:
+        factor = design.support_factor * component.size_factor
+        options["notch"] = {
+            "method": design.table.critical_distance_method,
+            "support_factor": design.support_factor,
+            "size_factor": factor,
+            "fatigue_limit": factor * component.material.fatigue_limit,
+        }
+    return options
+
+
 def _diagram(design: Design, diagram: HaighDiagram, divisor: float) -> dict[str, Any]:
     asked = np.array(design.table.mean_stresses, dtype=float)
     return {
@@ -63,9 +84,7 @@ def _block(design: Design, load: LoadBlock, block: BlockResult) -> dict[str, Any
     result = block.worst
     component, plane, cycle, curves = design.component, result.plane, result.cycle, result.curves
     k, limit = component.findley.k, np.array([component.findley_limit])
-    radial, vertical = dang_van_safety(
-        component, load.history(design.part.sites.tensors[design.sites[[design.critical]]])
-    )
+    radial, vertical = dang_van_safety(component, load.history(design.critical_stress))
     numbers = {
         "findley_damage": plane.damage,
         "shear_range": 2 * plane.shear_amplitude,

@@ -29,6 +29,10 @@ class MaterialTable(Table):
     confidence: Annotated[Number, Field(ge=0.5, lt=1)] = 0.9
     distribution: Choice[Literal["lognormal", "normal", "weibull"]] = "lognormal"
     weibull_threshold: Annotated[Number, Field(ge=0)] | None = None
+    defect_median: Annotated[Number, Field(ge=1, le=1e4)] | None = None
+    defect_scatter: Annotated[Number, Field(gt=0, le=2)] | None = None
+    defect_threshold: Positive | None = None
+    intrinsic_crack: Annotated[Number, Field(ge=1, le=1e4)] | None = None
 
 
 class DesignTable(Table):
@@ -44,6 +48,8 @@ class DesignTable(Table):
     life_factor: Reduction | None = None
     effective_area: Positive | None = None
     size_factor: Reduction | None = None
+    size_method: Choice[Literal["weakest_link", "defect_distribution"]] | None = None
+    critical_distance_method: Choice[Literal["point", "line"]] | None = None
     stress_gradient: Annotated[Number, Field(ge=0, le=1e4)] | None = None
     manufacture: Choice[Literal["wrought", "cast", "welded", "machined"]] | None = None
     allowed_damage: Positive | None = None

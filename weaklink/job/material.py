@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from weaklink.job.design_schema import DesignTable, MaterialTable
 from weaklink.job.schema import Job
+from weaklink_core.defects.size import DefectDistribution
 from weaklink_core.design import factors
 from weaklink_core.design import material as defaults
 from weaklink_core.design.component import Component
@@ -20,7 +21,9 @@ def build_component(job: Job) -> Component | None:
         return None
     design = job.design or DesignTable()
     with located("[material]"):
-        material = _material(_with_grade(job.material), design)
+        table = with_grade(job.material)
+        material = _material(table, design)
+        defects = _defects(table, material) if design.size_method == "defect_distribution" else None
     cycles = [table.repeats for table in job.load]
     if any(cycles) and not all(cycles):
         raise InputError(
@@ -28,6 +31,13 @@ def build_component(job: Job) -> Component | None:
         )
     with located("[design]"):
         is_internal = design.nucleation == "internal"
+        if design.size_method and design.size_factor:
+            raise InputError("`size_factor` replaces what `size_method` would give. Remove one.")
+        if is_internal and (defects or design.critical_distance_method):
+            raise InputError(
+                "the defect distribution and the critical distance are for cracks from the surface. Remove "
+                'them, or nucleation = "internal".'
+            )
         return Component(
             material,
             design.failure_probability,
@@ -39,10 +49,23 @@ def build_component(job: Job) -> Component | None:
             manufacture=design.manufacture or ("cast" if material.is_iron else "wrought"),
             slope=design.slope,
             knee_cycles=design.knee_cycles,
+            defects=defects,
         )
 
 
-def _with_grade(table: MaterialTable) -> MaterialTable:
+def _defects(table: MaterialTable, material: Material) -> DefectDistribution:
+    if not (table.defect_median and table.defect_scatter):
+        raise InputError(
+            'size_method = "defect_distribution" needs `defect_median` in micrometres and `defect_scatter`, '
+            f"or a `grade` that has them: {', '.join(GRADES)}."
+        )
+    known = table.defect_median, table.defect_scatter, table.defect_threshold or material.threshold
+    if table.intrinsic_crack:
+        return DefectDistribution(*known, table.intrinsic_crack)
+    return DefectDistribution.through(*known, material.fatigue_limit)
+
+
+def with_grade(table: MaterialTable) -> MaterialTable:
     if table.grade is None:
         return table
     wanted = table.grade.replace(" ", "").upper().removeprefix("EN-")

@@ -9,7 +9,6 @@ import numpy as np
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.assessment import Population
 from weaklink_core.design.component import Component
-from weaklink_core.design.factors import statistical_size_factor
 from weaklink_core.design.usage import SpectrumUsage, Usage
 from weaklink_core.errors import InputError
 from weaklink_core.loading.blocks import LoadBlock
@@ -47,7 +46,7 @@ def with_size(
         if keep_factor:
             return component, area
         earlier = component.findley.k
-        component = replace(component, size_factor=statistical_size_factor(component.material, area))
+        component = replace(component, size_factor=component.size_factor_of(area))
         if effective_area or abs(component.findley.k - earlier) < 1e-4:
             return component, area
     raise InputError("the effective area and Findley's k do not settle. Give `effective_area`, or `k`.")

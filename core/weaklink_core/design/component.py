@@ -10,6 +10,8 @@ import numpy as np
 from weaklink_core.arrays import Floats, Mask
 from weaklink_core.criteria.dangvan import DangVan
 from weaklink_core.criteria.findley import Findley
+from weaklink_core.defects.size import DefectDistribution
+from weaklink_core.design.factors import statistical_size_factor
 from weaklink_core.design.haigh import HaighDiagram
 from weaklink_core.design.material import Material
 from weaklink_core.design.uniaxial import UniaxialCycle
@@ -62,6 +64,13 @@ class Component:
     """A tested value, as are `slope` and `knee_cycles`."""
     slope: float | None = None
     knee_cycles: float | None = None
+    defects: DefectDistribution | None = None
+    """If given, it sets the size factor in place of the weakest link."""
+
+    def size_factor_of(self, effective_area: float) -> float:
+        if self.defects:
+            return self.defects.size_factor(effective_area / self.material.reference_area)
+        return statistical_size_factor(self.material, effective_area)
 
     @property
     def quality_factor(self) -> float:

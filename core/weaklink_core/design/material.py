@@ -23,8 +23,19 @@ GRADES: dict[str, dict[str, Any]] = {
         "tensile_strength": 500,
         "compressive_strength": 800,
         "normative": True,
+        "defect_median": 194.4,
+        "defect_scatter": 0.38,
+        "defect_threshold": 310.82,
+        "intrinsic_crack": 202.0,
     },
-    "34CrNiMo6+QT": {"family": "qt_steel", "fatigue_limit": 607.5, "threshold": 350.13},
+    "34CrNiMo6+QT": {
+        "family": "qt_steel",
+        "fatigue_limit": 607.5,
+        "threshold": 350.13,
+        "defect_median": 11.6,
+        "defect_scatter": 0.484,
+        "intrinsic_crack": 40.4,
+    },
 }
 
 # Table 1.
