@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from weaklink._version import __version__
 
+# Not on first use: importing the package of the same name would then hide the function.
+from weaklink.kitagawa.api import kitagawa
+
 if TYPE_CHECKING:
     from weaklink.fitting.fitting import fit
     from weaklink.reading import read
@@ -21,6 +24,7 @@ __all__ = [
     "__version__",
     "findley",
     "fit",
+    "kitagawa",
     "rainflow",
     "read",
     "run",

@@ -127,7 +127,7 @@ class ElHaddad:
 
 @dataclass(frozen=True)
 class Murakami:
-    """Kauppila eq. 2.53, capped at the limit without defects."""
+    """Kauppila eq. 2.52, capped at the limit without defects."""
 
     hardness: float
     fatigue_limit: float | None = None

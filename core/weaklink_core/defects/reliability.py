@@ -63,7 +63,7 @@ class ReliableDiagram:
     samples: int = SAMPLES
 
     def __post_init__(self) -> None:
-        if not 1e-12 <= self._tail:
+        if not self._tail >= 0.99e-12:
             raise InputError(
                 f"a reliability must lie between 0 and 1, at least 1e-12 from both, and is {self.reliability:g}. "
                 "Write 90 % as 0.9."

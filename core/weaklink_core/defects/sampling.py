@@ -74,5 +74,5 @@ class Sample:
     def quantile(self, strengths: Floats, tail: float) -> float:
         """The strength that cuts off `tail` on this sample's side."""
         order = np.argsort(strengths if self.of_failures else -strengths)
-        place = np.searchsorted(np.cumsum(self.weights[order]), tail)
+        place = int(np.searchsorted(np.cumsum(self.weights[order]), tail))
         return float(strengths[order[min(place, len(order) - 1)]])

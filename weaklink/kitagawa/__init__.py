@@ -1,0 +1,1 @@
+"""Fatigue limit against defect size, without a mesh."""
