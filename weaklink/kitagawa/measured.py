@@ -1,5 +1,6 @@
 """A table of fatigue limits measured on specimens with a known defect."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -39,7 +40,10 @@ def read_measured(path: Path, loading: str) -> Measured:
         if fold(text) != fold(loading):
             raise table.error("loading", row, other_loading)
     sizes = _values(table, "size", 1e6, "micrometres")
-    return Measured(sizes, _values(table, "fatigue_limit", 1e4, "MPa"), table.warnings)
+    limits = _values(table, "fatigue_limit", 1e4, "MPa")
+    if len(table) > 2 and all(math.isclose(x[-1], x[:-1].sum(), rel_tol=1e-3) for x in (sizes, limits)):
+        raise table.error("size", len(table) - 1, "is the total of the rows above. Remove that row.")
+    return Measured(sizes, limits, table.warnings)
 
 
 def _values(table: Table, key: str, most: float, unit: str) -> Floats:
