@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from weaklink.defects.findings import defect_findings
 from weaklink.design.cautions import design_cautions
 from weaklink.design.chain import run_design
 from weaklink.design.summary import summarise_design
@@ -52,7 +53,10 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     part = read_part(job_file)
     loading = build_loading(job_file, len(part.model.cases))
     loaded, stress_warnings = _load(part, loading, worker, not job.output.count_everywhere)
-    findings = [Findings(warnings=part.warnings + stress_warnings + loading.warnings)]
+    findings = [Findings(warnings=part.warnings + stress_warnings + loading.warnings + methods.warnings)]
+    inspection = job_file.resolve(job.defects.found) if job.defects and job.defects.found else None
+    if methods.defects:
+        findings.append(defect_findings(methods.defects, loaded, inspection, part.units.length))
 
     with located(part.model.sources[0]):
         design = methods.component and run_design(job.design or DesignTable(), methods.component, loaded)
@@ -74,6 +78,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
         job_file.path,
         *map(Path, part.model.sources),
         *loading.files,
+        inspection,
         *(each.chosen.fit_path for each in methods.populations),
     ]
     summary = found.summary | {

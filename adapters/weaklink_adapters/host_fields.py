@@ -29,6 +29,9 @@ _NAMES = {
     "damage_sum": ("DAMAGE", "damage sum"),
     "life": ("LIFE", "cycles to the allowed damage sum"),
     "log10_life": ("LOG_LIFE", "log10 of the cycles to the allowed damage sum"),
+    "allowable_defect_size": ("DEFECT", "allowable defect size (micrometres)"),
+    "defect_regime": ("DEF_KIND", "0 no defect tolerable, 1 limited, 2 steep stress, 3 any size"),
+    "defect_stress": ("DEF_S", "equivalent amplitude for defects (MPa)"),
 }
 
 _SMALLEST, _LARGEST = 1e-37, 1e37

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 
+from weaklink.cli.defects_display import defects_tables
 from weaklink.cli.design_display import show_design
 from weaklink.cli.summary_display import (
     facts_table,
@@ -16,6 +17,7 @@ from weaklink.cli.terminal import Content, coordinates_of, number, print_table
 from weaklink.result import to_json
 
 _MOST_SHOWN = 5
+_MOST_DEFECTS = 30
 
 
 def show(content: Content, for_people: Callable[[Content], None], as_json: bool) -> None:
@@ -40,6 +42,7 @@ def show_summary(summary: Content) -> None:
         populations_table(summary),
         hot_spots_table(summary, _MOST_SHOWN),
         regions_table(summary, _MOST_SHOWN),
+        *(defects_tables(summary["defects"], _MOST_DEFECTS) if "defects" in summary else ()),
     ):
         print_table(rows, header)
     if "design" in summary:

@@ -4,6 +4,7 @@ import dataclasses
 from dataclasses import dataclass, replace
 from typing import Any
 
+from weaklink.defects.method import DefectMethod, build_defect_method
 from weaklink.job.criterion import build_criterion, build_mean_stress, given_keys
 from weaklink.job.material import build_component
 from weaklink.job.reader import JobFile
@@ -50,6 +51,8 @@ class Method:
 class Methods:
     populations: list[Method]
     component: Component | None
+    defects: DefectMethod | None
+    warnings: list[str]
 
     @property
     def tables(self) -> dict[str, Any]:
@@ -71,8 +74,13 @@ def build_methods(job_file: JobFile, sized: Component | None = None) -> Methods:
     job = job_file.job
     with located(job_file.name):
         component = sized or _component(job_file)
+        defects, warnings = build_defect_method(job, component), []
         if not (job.strength or component):
-            raise InputError("the table [strength] is missing. Add it, or a [material].")
+            if defects is None:
+                raise InputError("the table [strength] is missing. Add it, or a [material].")
+            strength, default, warning = defects.stand_in()
+            wanted = default if job.criterion == CriterionTable() else job.criterion
+            job, warnings = job.model_copy(update={"strength": [strength], "criterion": wanted}), [warning]
         tables, methods = job.strength or [StrengthTable()], []
         for number, table in enumerate(tables, 1):
             with located(f"[[strength]] {number}" if len(tables) > 1 else "[strength]"):
@@ -85,7 +93,7 @@ def build_methods(job_file: JobFile, sized: Component | None = None) -> Methods:
             criterion = build_criterion(wanted, chosen.strength, component)
             methods.append(Method(table, chosen, wanted, criterion, build_mean_stress(wanted, component)))
             _check_life(job, methods[-1])
-    return Methods(methods, component)
+    return Methods(methods, component, defects, warnings)
 
 
 def _check_life(job: Job, method: Method) -> None:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
+from weaklink.job.defect_schema import DefectsTable
 from weaklink.job.design_schema import DesignTable, MaterialTable
 from weaklink.job.values import (
     AnyNumberOf,
@@ -103,5 +104,6 @@ class Job(Table):
     strength: OneOrMore[StrengthTable] | None = None
     material: MaterialTable | None = None
     design: DesignTable | None = None
+    defects: DefectsTable | None = None
     uncertainty: UncertaintyTable = UncertaintyTable()
     output: OutputTable = OutputTable()

@@ -114,6 +114,8 @@ def _method_tables(model: Model) -> Iterator[_Key | str]:
     yield _Key("m", 20, "Weibull modulus", False, True)
     yield _Key("sigma_0", 400, "reversed amplitude at which 63 % of the specimens fail", False, True)
     yield _Key("reference_size", 1000, "their effective volume or area", False, True)
+    yield "\n# For a map of the allowable defect size:"
+    yield "# [defects]  with fatigue_limit, and affected_depth, threshold or hardness"
 
 
 def _toml(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""Defects as part of a run."""
