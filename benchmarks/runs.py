@@ -151,7 +151,7 @@ def history(folder):
         f"counting every point, {counting.seconds:.0f} s",
         "2 GB",
         f"{skipping.seconds:.0f} s, {skipping.gigabytes:.2f} GB; {found['skipped']['points']:,} points skipped",
-        f"hazard within {abs(found['hazard'] / exact['hazard'] - 1):.0e}",
+        f"median load within {abs(found['median_load_factor'] / exact['median_load_factor'] - 1):.0e}",
     )
 
 

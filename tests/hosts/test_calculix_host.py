@@ -120,7 +120,7 @@ def test_cgx_finds_every_field_and_the_copy_reads_as_the_same_model(tmp_path, gr
     mesh = again.model.mesh
     expected = [(v.max(), mesh.node_labels[v == v.max()]) for v in again.point_fields.values() if v.ndim == 1]
     expected += [
-        (v.max(), mesh.node_labels[mesh.blocks[0].nodes[v.argmax()]]) for v in again.cell_fields.values()
+        (v.max(), mesh.node_labels[mesh.blocks[0].nodes[v == v.max()]]) for v in again.cell_fields.values()
     ]
     for (value, node), (greatest, nodes) in zip(peaks_in(printed), expected, strict=True):
         assert value == approx(greatest, rel=1e-5, abs=0)

@@ -80,8 +80,8 @@ def test_shims_import_nothing_of_the_package():
 
 
 def test_shims_are_valid_python_2():
-    """The formatter may put a comma after *arguments, which 2.7 refuses. ParaView brings Python 3."""
-    files = [path for path in SHIMS.glob("*/weaklink_*.py") if path.parent.name != "paraview"]
+    """The formatter may put a comma after *arguments, which 2.7 refuses. ParaView and nCode bring Python 3."""
+    files = [path for path in SHIMS.glob("*/weaklink_*.py") if path.parent.name not in ("paraview", "ncode")]
     check = "import sys\nfor path in sys.argv[1:]: compile(open(path).read(), path, 'exec')"
     done = subprocess.run([needs.old_python("2.7"), "-c", check, *files], capture_output=True, text=True)
     assert files

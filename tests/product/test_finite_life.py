@@ -185,6 +185,21 @@ def test_skipping_changes_no_result(tmp_path, series, monkeypatch, criterion):
         assert (skipping.point_fields[name] >= counting.point_fields[name] * (1 - 1e-9)).all()
 
 
+@pytest.mark.parametrize("depth", [1, 30])
+def test_a_long_history_is_interpolated_only_where_the_stress_hardly_turns(
+    tmp_path, series, monkeypatch, depth
+):
+    mesh = box("hex8", (2, 1, depth), (10, 4, 1))
+    history = series(*np.random.default_rng(3).normal(0, 150, (2, 100)), cycles=3e4)
+    stresses = [uniaxial(2 * mesh.points[:, 2] - 1), uniaxial(0.2 + mesh.points[:, 0] / 500, 3)]
+    job = vtu_job(
+        tmp_path, mesh, stresses, load=history, criterion=PRINCIPAL, strength=BASQUIN | {"domain": "volume"}
+    )
+    expected = weaklink.run(job).median_load_factor
+    monkeypatch.setattr(field, "_QUICKLY_COUNTED", 0)
+    assert weaklink.run(job).median_load_factor == approx(expected, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -31,6 +31,9 @@ class Boxes:
     def whole(cls, patches: Ints, dimension: int) -> "Boxes":
         return cls(patches, np.zeros((len(patches), dimension)), np.ones((len(patches), dimension)))
 
+    def only(self, chosen: Mask) -> "Boxes":
+        return Boxes(self.patches[chosen], self.corner[chosen], self.width[chosen])
+
     def halved(self, axes: Mask) -> "Boxes":
         """Each box cut in two along each of its chosen axes, (boxes, dimension)."""
         patches, corner, width = self.patches, self.corner.copy(), self.width.copy()
@@ -109,13 +112,13 @@ class Cells(Boxes):
         return np.asarray(along >= 0.587 * along.max(axis=1, keepdims=True))
 
 
-def box_tensors(patches: Patches, sites: Ints, tensors: Floats, boxes: Boxes, rows: slice) -> Floats:
-    """(Gauss points of some boxes, cases, 6): the interpolated stress."""
+def box_values(patches: Patches, sites: Ints, values: Floats, boxes: Boxes, rows: slice) -> Floats:
+    """Values at the sites, such as the stress, interpolated to the Gauss points of some boxes."""
     cube, which = boxes.gauss_points(rows)
     weights = patches.interpolation(cube)
-    at_nodes = tensors[sites[boxes.patches[rows]]]
+    at_nodes = values[sites[boxes.patches[rows]]]
     flat = (weights if which is None else weights[which]) @ at_nodes.reshape(*at_nodes.shape[:2], -1)
-    return flat.reshape(-1, *tensors.shape[1:])
+    return flat.reshape(-1, *values.shape[1:])
 
 
 def box_measures(patches: Patches, boxes: Boxes) -> Floats:

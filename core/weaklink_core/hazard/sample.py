@@ -12,8 +12,8 @@ import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
-from weaklink_core.hazard.bounds import stress_ceilings
-from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_tensors
+from weaklink_core.hazard.bounds import stress_ceilings, turning
+from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_values
 from weaklink_core.hazard.distribution import LogDensity, StressDistribution, compress
 from weaklink_core.loading.field import StressField
 from weaklink_core.mesh.patches import Domain, Patches
@@ -25,6 +25,9 @@ the rest covers kinks in the equivalent stress, whose error the estimate sees on
 
 _ALWAYS_EXACT = 500
 """A domain with no more patches than this leaves none rough."""
+
+_LEAST_TURNING = 1e-3
+"""Where a long history is counted, a patch whose stress turns less takes its equivalent stress from its nodes."""
 
 _PATCHES_AT_ONCE = 8192
 _MOST_ROUNDS = 60
@@ -63,12 +66,36 @@ class _Group:
         self.cells = self.sample(Boxes.whole(np.empty(0, np.int64), patches.dimension))
 
     def sample(self, boxes: Boxes) -> Cells:
+        stress = np.empty((len(boxes.patches), 3**self.patches.dimension))
+        scalar = np.zeros(len(stress), bool)
+        if self.field.is_costly and len(stress):
+            scalar = (
+                turning(self.sites[boxes.patches], self.field.sites.tensors, self.field.response.slopes)
+                < _LEAST_TURNING
+            )
+        stress[scalar], stress[~scalar] = (
+            self._interpolated(boxes.only(scalar)),
+            self._evaluated(boxes.only(~scalar)),
+        )
+        return Cells(boxes.patches, boxes.corner, boxes.width, stress, box_measures(self.patches, boxes))
+
+    def _evaluated(self, boxes: Boxes) -> Floats:
         count, field = 3**self.patches.dimension, self.field
         runs = slices(len(boxes.patches), max(1, min(2048, field.response.points_at_once // count)))
-        chunks = (box_tensors(self.patches, self.sites, field.sites.tensors, boxes, run) for run in runs)
-        stress = np.concatenate([[], *field.worker.map("Integrating", field.response, chunks, len(runs))])
-        measure = box_measures(self.patches, boxes)
-        return Cells(boxes.patches, boxes.corner, boxes.width, stress.reshape(-1, count), measure)
+        chunks = (box_values(self.patches, self.sites, field.sites.tensors, boxes, run) for run in runs)
+        return np.concatenate(
+            [[], *field.worker.map("Integrating", field.response, chunks, len(runs))]
+        ).reshape(-1, count)
+
+    def _interpolated(self, boxes: Boxes) -> Floats:
+        field, sites = self.field, self.sites[boxes.patches]
+        if (skipped := np.unique(sites[field.is_skipped[sites]])).size:
+            field.evaluate(skipped)
+        self.node_peaks[boxes.patches] = field.values[sites].max(axis=1)
+        parts = [
+            box_values(self.patches, self.sites, field.values, boxes, run) for run in slices(len(sites), 2048)
+        ]
+        return np.concatenate([[], *parts]).reshape(-1, 3**self.patches.dimension)
 
     def make_exact(self, rows: Ints) -> None:
         if len(rows):

@@ -28,8 +28,21 @@ class StressField:
     values: Floats
     """The equivalent stress at each site, or its upper bound where `is_skipped`."""
     is_skipped: Mask
-    planes: Floats | None = None
+    planes: Floats | None
     """With Findley's criterion, (sites, 4): the shear amplitude, and the critical plane's normal."""
+    is_costly: bool
+    """Whether so much is counted that points between the sites had better be interpolated."""
+
+    def evaluate(self, sites: Ints) -> Floats:
+        """Fill in the values at some sites, and return them."""
+        function = self.response if self.planes is None else self.response.with_planes
+        found = at_sites(
+            "Stress at nodes", function, self.sites, sites, self.response.points_at_once, self.worker
+        )
+        if self.planes is not None:
+            found, self.planes[sites] = found[:, 0], found[:, 1:]
+        self.values[sites], self.is_skipped[sites] = found, False
+        return found
 
 
 def stress_field(
@@ -42,24 +55,16 @@ def stress_field(
     may_skip: bool = True,
 ) -> StressField:
     """At the chosen sites, with zeros at the others."""
-    planes = planes and isinstance(response.criterion, Findley)
-    columns, is_skipped = np.zeros((len(sites.points), 5 if planes else 1)), np.zeros(len(sites.points), bool)
-    function = response.with_planes if planes else response
-
-    def evaluate(rows: Ints) -> Floats:
-        found = at_sites("Stress at nodes", function, sites, rows, response.points_at_once, worker)
-        columns[rows] = found.reshape(len(rows), columns.shape[1])
-        return found.reshape(len(rows), -1)[:, 0]
-
-    if may_skip and is_long(len(chosen), response.counted_samples):
-        columns[chosen, 0] = at_sites("Bounds", response.bounds, sites, chosen, _BOUNDS_AT_ONCE, worker)
-        is_skipped[chosen] = greatest_first(
-            columns[chosen, 0], lambda rows: evaluate(chosen[rows]), SKIPPED_BELOW
-        )
+    count, is_costly = len(sites.points), is_long(len(chosen), response.counted_samples)
+    columns = np.zeros((count, 4)) if planes and isinstance(response.criterion, Findley) else None
+    field = StressField(sites, response, worker, np.zeros(count), np.zeros(count, bool), columns, is_costly)
+    if may_skip and is_costly:
+        field.values[chosen] = at_sites("Bounds", response.bounds, sites, chosen, _BOUNDS_AT_ONCE, worker)
+        field.is_skipped[chosen] = True
+        greatest_first(field.values[chosen], lambda rows: field.evaluate(chosen[rows]), SKIPPED_BELOW)
     else:
-        evaluate(chosen)
-    values = np.ascontiguousarray(columns[:, 0])
-    return StressField(sites, response, worker, values, is_skipped, columns[:, 1:] if planes else None)
+        field.evaluate(chosen)
+    return field
 
 
 def is_long(site_count: int, samples: int) -> bool:
