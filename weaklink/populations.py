@@ -45,6 +45,10 @@ def _population(part: LoadedPart, method: Method) -> Population:
         sites = sites.narrowed(region.mesh, region.elements)
     response: Response = WorstBlock(method.criterion, part.blocks)
     if isinstance(strength, FiniteLife):
+        if any(len(block.factors) == 1 for block in part.blocks):
+            raise InputError(
+                "a [[load]] of one instant has no cycles to accumulate. Give it `ratio` or several instants."
+            )
         strength = at_life(strength, sum(block.typical_cycles for block in part.blocks))
         response = Spectrum(method.criterion, part.blocks, strength, method.mean_stress)
     if response.counted_samples and domain == "surface":
