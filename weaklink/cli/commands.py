@@ -59,6 +59,28 @@ def demo(
 
 
 @app.command()
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to run.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Its folder.  [default: weaklink_examples/NAME]")
+    ] = None,
+) -> None:
+    """List the examples, or write one into a folder and run it."""
+    from weaklink.cli.terminal import print_table
+    from weaklink.examples import EXAMPLES, run_example
+    from weaklink.job.reader import choose
+
+    if name is None:
+        print_table((each, example.shows) for each, example in EXAMPLES.items())
+        print("Run one with `weaklink examples NAME`.")
+        return
+    name = name.lower()
+    choose("example", name, EXAMPLES)
+    folder = out or Path("weaklink_examples", name)
+    run_example(name, folder, lambda arguments: app(arguments, standalone_mode=False))
+
+
+@app.command()
 def info(
     file: ModelFile,
     stress: StressFiles = None,
