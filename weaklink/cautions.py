@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.job.part import Part
 from weaklink_core.assessment import Population
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts
+from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts, touching_faces
 
 _NEXT_TO_NO_SHEAR = 0.05
 """As a share of Findley's damage."""
@@ -21,6 +21,7 @@ def cautions(part: Part, population: Population) -> list[str]:
         warnings += symmetry_cuts(
             population.region, population.sites, shares, part.symmetry, part.units.length
         )
+        warnings += touching_faces(population.region, population.sites, shares)
     elif population.region.is_skin:
         warnings.append(
             "The region is a surface, so its volume is only the layer of elements behind it and depends on the "

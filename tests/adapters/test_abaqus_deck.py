@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from grids import element_volumes
 from weaklink_adapters.abaqus.deck import numbers, read_deck
 from weaklink_adapters.abaqus.elements import element_type
 from weaklink_core.errors import InputError
-from weaklink_core.mesh.geometry import element_volumes
 from weaklink_core.mesh.region import select_region
 
 NODES = """*Node

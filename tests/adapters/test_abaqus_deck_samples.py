@@ -8,9 +8,10 @@ import pytest
 from pytest import approx
 
 import needs
+from grids import element_volumes
 from weaklink_adapters.abaqus.deck import read_deck
 from weaklink_core.errors import InputError
-from weaklink_core.mesh.geometry import element_volumes, with_section
+from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import select_region
 from weaklink_core.mesh.surface import free_faces
 

@@ -7,10 +7,10 @@ from pytest import approx
 import bricks
 import needs
 import solving
+from grids import element_volumes
 from weaklink_adapters.options import ReadOptions
 from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
-from weaklink_core.mesh.geometry import element_volumes
 from weaklink_core.mesh.region import select_region
 
 STRESS = np.array([110.0, -70.0, 0.0, 25.0, 0.0, 0.0])

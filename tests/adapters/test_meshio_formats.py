@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import needs
+from grids import element_volumes
 from vtu_files import as_nine, assert_linear_stress, cube_row, damaged_copies, linear_stress, vtk_grid
 from weaklink_adapters.readers import read_model
 from weaklink_adapters.vtk import child, reader
 from weaklink_adapters.vtk.cells import CELL_TYPES
 from weaklink_adapters.vtk.grid import Series
 from weaklink_core.errors import InputError
-from weaklink_core.mesh.geometry import element_volumes
 from weaklink_core.mesh.shapes import SHAPES
 
 GMSH_TYPES = {

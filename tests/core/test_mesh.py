@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from grids import FLATS, SOLIDS, box, moved
+from grids import FLATS, SOLIDS, box, element_volumes, moved
 from weaklink_core.errors import InputError
 from weaklink_core.loading.probe import NOWHERE, Probe
 from weaklink_core.loading.sites import gather_sites
 from weaklink_core.mesh.extrapolation import from_integration_points
-from weaklink_core.mesh.geometry import element_volumes, with_section
+from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.region import Plane, select_region
 from weaklink_core.mesh.shapes import SHAPES

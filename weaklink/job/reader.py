@@ -71,7 +71,13 @@ def validated(schema: type[Schema], content: Mapping[str, Any]) -> Schema:
     except ValidationError as error:
         # A mistyped key is also a missing one; the first reading is the helpful one.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        raise InputError(_describe(schema, fault)) from None
+        lacking = [each["loc"][-1] for each in error.errors() if each["type"] == "missing" and each != fault]
+        also = (
+            f" Also missing: {', '.join(map(str, lacking))}."
+            if lacking and fault["type"] == "missing"
+            else ""
+        )
+        raise InputError(_describe(schema, fault) + also) from None
 
 
 def choose(what: str, name: str, known: Mapping[str, Any]) -> Any:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from weaklink_core.arrays import Floats
+from weaklink_core.loading.probe import Probe
+from weaklink_core.loading.rays import Rays
 from weaklink_core.loading.sites import Sites
 from weaklink_core.mesh.geometry import length_tolerance, used_points
 from weaklink_core.mesh.mesh import Mesh
@@ -66,6 +68,43 @@ def symmetry_cuts(region: Region, sites: Sites, shares: Floats, symmetry: float,
         if loaded or (symmetry > 1 and abs(offset) < 2 * tolerance):
             warnings.append(_cut_warning(normal, offset * (abs(offset) > 2 * tolerance) / scale, share))
     return warnings
+
+
+def touching_faces(region: Region, sites: Sites, shares: Floats) -> list[str]:
+    """Warn of surface hazard on faces that lie against other faces, as where bodies are tied or in contact."""
+    probe = Probe(region.mesh, sites)
+    described = [_face_frames(Rays(region.mesh, sites, probe, group)) for group in region.surface.groups]
+    centres, normals, reaches = (np.concatenate(part) for part in zip(*described, strict=True))
+    hot = np.flatnonzero((shares > 1e-3 / len(shares)) & normals.any(axis=1))
+    if not len(hot):
+        return []
+    from scipy.spatial import cKDTree
+
+    near = cKDTree(centres).query(centres[hot], k=list(range(1, min(8, len(centres)) + 1)))[1]
+    offsets, reach = centres[near] - centres[hot, None], np.maximum(reaches[near], reaches[hot, None])
+    facing = np.einsum("hnx,hx->hn", normals[near], normals[hot]) < -0.95
+    # The far side of a thin wall faces the other way too, but lies behind.
+    gap = -np.einsum("hnx,hx->hn", offsets, normals[hot]) / reach
+    touching = hot[
+        (facing & (gap > -0.002) & (gap < 0.05) & (np.linalg.norm(offsets, axis=2) < reach)).any(axis=1)
+    ]
+    if (share := shares[touching].sum()) < 0.01:
+        return []
+    element = region.mesh.name_element(region.surface.elements[touching[shares[touching].argmax()]])
+    return [
+        f"{share:.0%} of the surface hazard is on faces that touch other faces, such as on {element}. If the "
+        "bodies are tied or in contact there, list those faces in `not_surface`."
+    ]
+
+
+def _face_frames(rays: Rays) -> tuple[Floats, Floats, Floats]:
+    """Centres, inward unit normals (zero on the broad sides of 2D elements) and half widths."""
+    faces = rays.faces
+    coordinates = faces.points[faces.nodes]
+    centres = coordinates.mean(axis=1)
+    normals = rays.normals.reshape(coordinates.shape).mean(axis=1)
+    normals *= (not faces.is_broad) / np.linalg.norm(normals, axis=1, keepdims=True).clip(min=1e-300)
+    return centres, normals, np.linalg.norm(coordinates - centres[:, None], axis=2).max(axis=1)
 
 
 def _describe_faces(faces: Patches, sites: Sites) -> tuple[Floats, Floats, Floats]:

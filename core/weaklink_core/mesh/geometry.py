@@ -7,7 +7,7 @@ import numpy as np
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Block, Kind, Mesh
-from weaklink_core.mesh.patches import Patches, volume_patches
+from weaklink_core.mesh.patches import Patches
 
 _RELATIVE_TOLERANCE = 2e-5
 """Text formats keep six digits of a coordinate."""
@@ -21,18 +21,6 @@ def length_tolerance(points: Floats) -> float:
 def has_volume(block: Block) -> bool:
     """Whether the block says enough to give its elements a volume."""
     return block.kind in ("solid", "axisymmetric") or (block.kind is not None and block.thickness is not None)
-
-
-def element_volumes(mesh: Mesh) -> Floats:
-    """(elements,): over the true curved shape, the full ring if axisymmetric; NaN where it is unknown."""
-    return np.concatenate(
-        [
-            volume_patches(mesh, index, np.arange(len(block))).sizes
-            if has_volume(block)
-            else np.full(len(block), np.nan)
-            for index, block in enumerate(mesh.blocks)
-        ]
-    )
 
 
 def used_points(mesh: Mesh, elements: Mask) -> Mask:
