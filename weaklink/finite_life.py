@@ -33,9 +33,11 @@ def finite_life(assessment: Assessment, table: OutputTable) -> Findings:
     def at(life: float) -> dict[str, Any]:
         hazard = against_load_at(assessment, life / cycles)
         factors, log_hazards = hazard.curve()
+        at_job_load, _ = hazard.at(1.0)
+        at_job_load.refine(1.0)
         return {
             "cycles": life,
-            "failure_probability": float(probability_of(hazard.log_hazard(1.0))),
+            "failure_probability": float(probability_of(at_job_load.log_hazard(1.0))),
             "median_load_factor": hazard.load_factor(0.5),
             "curve": {
                 "load_factor": factors.tolist(),

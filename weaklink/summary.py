@@ -19,7 +19,7 @@ SUMMARY_FORMAT = 1
 def summarise(assessment: Assessment, probabilities: Sequence[float]) -> dict[str, Any]:
     """Peaks and effective sizes are those of the population with most hazard."""
     against_load = assessment.against_load
-    factors, log_hazards = against_load.curve()
+    factors, log_hazards = assessment.curve
     return {
         "format": SUMMARY_FORMAT,
         "version": __version__,

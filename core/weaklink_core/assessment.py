@@ -140,6 +140,11 @@ class Assessment:
             return at_load(1.0)
         return PreloadedHazard(at_load)
 
+    @cached_property
+    def curve(self) -> tuple[Floats, Floats]:
+        """Load factors, and the log hazard at each."""
+        return self.against_load.curve()
+
 
 def peak_stress_load_factor(population: Population, fatigue_limit: float) -> float | None:
     """The classical estimate: the load factor that brings the peak equivalent stress to the fatigue limit."""

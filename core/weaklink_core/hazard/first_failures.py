@@ -6,7 +6,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.assessment import Assessment
-from weaklink_core.hazard.part import hazard_of, probability_of
+from weaklink_core.hazard.part import hazard_of, log_hazard_of, probability_of
 
 _RARE = 1e-3
 """Below this probability a part hardly ever holds two fatal flaws, so each place's share is that of its hazard."""
@@ -37,13 +37,20 @@ def first_failure_shares(assessment: Assessment) -> Floats:
         return np.concatenate(
             [weight * p.hazard.shares for weight, p in zip(assessment.weights, populations, strict=True)]
         )
+    # Any rising loads will do as steps, so the curve serves to space them.
+    loads, log_hazards = assessment.curve
+    targets = [log_hazard_of(step * probability) for step in _STEPS]
     steps = []
-    for step in _STEPS:
-        if load_factor := part.load_factor(step * probability):
-            hazard, scale = part.at(load_factor)
+    for load in (
+        np.unique(np.interp(targets, np.maximum.accumulate(log_hazards.clip(min=-750)), loads))
+        if len(loads)
+        else ()
+    ):
+        if 0 < load < 1:
+            hazard, scale = part.at(float(load))
             integrals = [flaws.sample.integrate(flaws.under(scale)) for flaws in hazard.populations]
             steps.append(
-                assessment.symmetry * np.concatenate([math.exp(i.log_total) * i.shares for i in integrals])
+                assessment.symmetry * np.concatenate([hazard_of(i.log_total) * i.shares for i in integrals])
             )
     before = shares = np.zeros(sum(len(population.domain) for population in populations))
     for hazards in (*steps, patch_hazards(assessment)):
