@@ -1,14 +1,18 @@
 """What `weaklink.run` returns."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from weaklink.reading import PathName
+from weaklink.report.file import REPORT, without_old_report
 from weaklink_adapters.files import staged
 from weaklink_adapters.writers import write_fields
 from weaklink_core.arrays import Floats
 from weaklink_core.assessment import Assessment
+from weaklink_core.design.component import Component
 from weaklink_core.errors import InputError
 from weaklink_core.fields import Fields
 from weaklink_core.model import Model
@@ -17,11 +21,18 @@ from weaklink_core.model import Model
 class Result:
     """A finished assessment. Each key of `summary` is also an attribute: ``result.failure_probability``."""
 
-    def __init__(self, summary: dict[str, Any], model: Model, fields: Fields, assessment: Assessment) -> None:
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        model: Model,
+        fields: Fields,
+        assessment: Assessment,
+        component: Component | None = None,
+    ) -> None:
         self.summary = summary
         """The content of summary.json."""
         self.model = model
-        self._fields, self._assessment = fields, assessment
+        self._fields, self._assessment, self._component = fields, assessment, component
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.__dict__.get("summary", ()):
@@ -50,11 +61,27 @@ class Result:
             raise InputError(f"a probability must lie between 0 and 1, and {probability} does not.")
         return self._assessment.against_load.load_factor(probability)
 
-    def write(self, folder: PathName) -> None:
-        """Write summary.json and the fields into a folder: all of them, or none."""
-        with staged(Path(folder), [Path(each["path"]) for each in self.inputs]) as scratch:
-            write_fields(scratch, Path(folder), self.model, self._fields)
+    def write(self, folder: PathName, report: bool = True) -> None:
+        """Write summary.json, the fields and report.html into a folder: all of them, or none.
+
+        Without `report`, the report of an earlier run is removed from the folder.
+        """
+        target = Path(folder)
+        with (
+            nullcontext() if report else without_old_report(target),
+            staged(target, [Path(each["path"]) for each in self.inputs]) as scratch,
+            ThreadPoolExecutor(1) as pool,
+        ):
+            page = pool.submit(self._report) if report else None
+            write_fields(scratch, target, self.model, self._fields)
             (scratch / "summary.json").write_text(to_json(self.summary) + "\n", encoding="ascii")
+            if page:
+                (scratch / REPORT).write_bytes(page.result())
+
+    def _report(self) -> bytes:
+        from weaklink.report.page import render
+
+        return render(self.summary, self._fields, self._assessment, self._component)
 
 
 def to_json(content: Any) -> str:

@@ -31,21 +31,27 @@ from weaklink_core.work import Worker
 
 
 def run(
-    job: JobSource, out: PathName | None = None, *, threads: int | None = None, scheduler: str | None = None
+    job: JobSource,
+    out: PathName | None = None,
+    *,
+    report: bool = True,
+    threads: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Assess a job, given as the path of a TOML file or as a mapping of the same shape.
 
-    Files are written only if `out` names a folder. Bad input raises `InputError`. The work runs on `threads`, by
-    default one for each core, or on the Dask cluster whose `scheduler` has that address.
+    Files are written only if `out` names a folder; report.html is one of them if `report` is true. Bad input raises
+    `InputError`. The work runs on `threads`, by default one for each core, or on the Dask cluster whose `scheduler`
+    has that address.
 
     >>> run("shaft.toml").failure_probability
     """
     job_file = read_job(job)
     with equipped(Worker(), threads, scheduler) as worker:
-        return run_with(worker, job_file, None if out is None else Path(out))
+        return run_with(worker, job_file, None if out is None else Path(out), report)
 
 
-def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
+def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool = True) -> Result:
     job = job_file.job
     if out is not None:
         require_writable_folder(out)
@@ -90,9 +96,9 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None) -> Result:
     fields = replace(
         fields, points={**fields.points, **found.point_fields}, cells={**fields.cells, **found.cell_fields}
     )
-    result = Result(summary, part.model, fields, assessment)
+    result = Result(summary, part.model, fields, assessment, design.component if design else None)
     if out is not None:
-        result.write(out)
+        result.write(out, report)
     return result
 
 

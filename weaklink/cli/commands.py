@@ -18,6 +18,7 @@ app.command()(kitagawa.kitagawa)
 app.command()(crack.crack)
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
 StressFiles = Annotated[
     list[Path] | None,
     typer.Option("--stress", metavar="FILE", help="A file that holds the stress; repeatable."),
@@ -50,12 +51,13 @@ def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the model, job and results.")] = Path(
         "weaklink_demo"
     ),
+    no_report: NoReport = False,
     as_json: AsJson = False,
 ) -> None:
     """Assess a shipped notched shaft, solved with CalculiX."""
     from weaklink.demo import unpack_demo
 
-    run(unpack_demo(out), out, as_json=as_json)
+    run(unpack_demo(out), out, no_report=no_report, as_json=as_json)
 
 
 @app.command()
@@ -156,9 +158,10 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send work to.")
     ] = None,
+    no_report: NoReport = False,
     as_json: AsJson = False,
 ) -> None:
-    """Assess a job, and write summary.json and the fields."""
+    """Assess a job, and write summary.json, the fields and the report."""
     from weaklink.cli.display import note, show, show_summary
     from weaklink.cli.progress import progress_on_screen
     from weaklink.job.reader import read_job
@@ -171,7 +174,7 @@ def run(
     folder = out or job.parent / f"{job.stem}_results"
     job_file = read_job(job, model)
     with progress_on_screen() as worker, equipped(worker, threads, scheduler):
-        result = run_with(worker, job_file, folder)
+        result = run_with(worker, job_file, folder, not no_report)
     show(result.summary, show_summary, as_json)
     note(f"Results are in {folder}")
 
@@ -184,9 +187,10 @@ def solve(
     ] = None,
     ccx: Annotated[str, typer.Option(metavar="PROGRAM", help="The CalculiX solver.")] = "ccx",
     show: Annotated[bool, typer.Option("--show", help="Then show the fields in cgx.")] = False,
+    no_report: NoReport = False,
     as_json: AsJson = False,
 ) -> None:
     """Solve a job's deck with CalculiX, then assess it."""
     from weaklink.cli.solve import solve_and_assess
 
-    solve_and_assess(job, out or job.parent / f"{job.stem}_results", ccx, show, as_json)
+    solve_and_assess(job, out or job.parent / f"{job.stem}_results", ccx, show, as_json, not no_report)

@@ -3,9 +3,11 @@
 import sys
 from collections.abc import Callable, Mapping
 
-from weaklink.cli.defects_display import defects_tables
-from weaklink.cli.design_display import show_design
-from weaklink.cli.summary_display import (
+from weaklink.cli.terminal import print_table
+from weaklink.result import to_json
+from weaklink.tables.defects import defects_tables
+from weaklink.tables.design import design_tables
+from weaklink.tables.summary import (
     facts_table,
     hot_spots_table,
     life_tables,
@@ -13,8 +15,7 @@ from weaklink.cli.summary_display import (
     regions_table,
     result_table,
 )
-from weaklink.cli.terminal import Content, coordinates_of, number, print_table
-from weaklink.result import to_json
+from weaklink.tables.text import Content, coordinates_of, number
 
 _MOST_SHOWN = 5
 _MOST_DEFECTS = 30
@@ -43,10 +44,11 @@ def show_summary(summary: Content) -> None:
         hot_spots_table(summary, _MOST_SHOWN),
         regions_table(summary, _MOST_SHOWN),
         *(defects_tables(summary["defects"], _MOST_DEFECTS) if "defects" in summary else ()),
+        *(design_tables(summary["design"]) if "design" in summary else ()),
     ):
         print_table(rows, header)
-    if "design" in summary:
-        show_design(summary["design"])
+    if design := summary.get("design"):
+        print(f"{design['verdict'].upper()}. {design['reason']}\n")
 
 
 def show_info(info: Content) -> None:

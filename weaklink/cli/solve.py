@@ -19,7 +19,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.model import Model
 
 
-def solve_and_assess(job: Path, folder: Path, ccx: str, in_cgx: bool, as_json: bool) -> None:
+def solve_and_assess(job: Path, folder: Path, ccx: str, in_cgx: bool, as_json: bool, report: bool) -> None:
     job_file = read_job(job)
     deck = _deck_of(job_file)
     program = solver.find_program(ccx, "Install CalculiX, or name its solver with --ccx.")
@@ -39,7 +39,7 @@ def solve_and_assess(job: Path, folder: Path, ccx: str, in_cgx: bool, as_json: b
     table = job_file.job.model.model_copy(update={"file": str(results), "deck": str(copy)})
     solved = replace(job_file, job=job_file.job.model_copy(update={"model": table}))
     with progress_on_screen() as worker:
-        result = run_with(worker, solved, folder)
+        result = run_with(worker, solved, folder, report)
     show(result.summary, show_summary, as_json)
     note(f"Results are in {folder}")
     if viewer:

@@ -1,22 +1,15 @@
-"""Numbers and tables for the terminal. Users' text goes in as text, never as markup."""
+"""Tables for the terminal. Users' text goes in as text, never as markup."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-Content = Mapping[str, Any]
-Rows = tuple[list[str], list[list[str]]]
-"""A header, which may be empty, and the rows under it."""
+from weaklink.tables.text import Content, number
 
-
-def number(value: float | None, unit: str = "") -> str:
-    if value is None:
-        return "-"
-    return f"{value:,.0f} {unit}".strip() if 1e4 <= abs(value) < 1e9 else f"{value:.4g} {unit}".strip()
+__all__ = ["Content", "number", "print_table"]
 
 
 def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
@@ -30,16 +23,3 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) ->
         with console.capture() as captured:
             console.print(table)
         print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
-
-
-def coordinates_of(coordinates: Sequence[float]) -> str:
-    noise = 1e-9 * max(map(abs, coordinates))
-    return f"({', '.join(f'{each if abs(each) > noise else 0:.5g}' for each in coordinates)})"
-
-
-def node_name(point: Content) -> str:
-    return f"{point['instance']}.{point['node']}" if point["instance"] else str(point["node"] or "-")
-
-
-def place(point: Content) -> str:
-    return f"{node_name(point)} at {coordinates_of(point['position'])}"

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from weaklink.cli.terminal import Content, Rows, coordinates_of, number, place
 from weaklink.defects.allowable import LARGEST_SIZE
 from weaklink.design.chain import LONGEST_LIFE
+from weaklink.tables.text import Content, Rows, coordinates_of, number, place
 
 _WORST_FIRST = ("reject", "doubtful", "outside", "accept")
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from weaklink.cli.terminal import Content, Rows, coordinates_of, node_name, number
+from weaklink.tables.text import Content, Rows, coordinates_of, node_name, number
 
 _LEAST_SHOWN = 1e-3
 

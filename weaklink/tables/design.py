@@ -1,6 +1,6 @@
-"""The design chain's results for the terminal."""
+"""The design chain's results as tables of text."""
 
-from weaklink.cli.terminal import Content, Rows, number, place, print_table
+from weaklink.tables.text import Content, Rows, number, place
 
 _BLOCKS_ACROSS = 6
 _BLOCK_ROWS = {
@@ -77,12 +77,6 @@ def design_tables(design: Content) -> list[Rows]:
         ]
         tables.append((["Block", *(str(first + each + 1) for each in range(len(blocks)))], rows))
     return tables
-
-
-def show_design(design: Content) -> None:
-    for header, rows in design_tables(design):
-        print_table(rows, header)
-    print(f"{design['verdict'].upper()}. {design['reason']}\n")
 
 
 def _cell(value: str | float | None) -> str:
