@@ -44,7 +44,8 @@ EXAMPLES = {
         (
             "kitagawa --fatigue-limit 236 --tests limits.csv --sizes 100,200,400,800 --scatter normal:0.05"
             " --reliability 0.5,0.999 --plot kitagawa.png",
-            "crack --size 1500 --stress-range 200 --law steel_air --final-size 5000",
+            "crack --size 1500 --stress-range 200 --law steel_air --final-size 5000 --toughness 2000"
+            " --yield-strength 350",
         ),
     ),
 }

@@ -1,0 +1,132 @@
+"""The shipped examples run, show what their comments say, and write what the manual lists."""
+
+import json
+
+import pytest
+from pytest import approx
+
+import make_examples
+import manual
+import weaklink
+from assessing import command
+from weaklink.examples import EXAMPLES
+
+# Keys that only some summaries have, each with an example that gives it. None is large enough to skip points.
+OPTIONAL_KEYS = {
+    "confidence": "fit",
+    "load_scatter": "fit",
+    "finite_life": "life",
+    "skipped": None,
+    "design": "design",
+    "defects": "defects",
+}
+
+
+def keys_in(content):
+    if isinstance(content, dict):
+        return {*content, *keys_in(list(content.values()))}
+    return {key for each in content for key in keys_in(each)} if isinstance(content, list) else set()
+
+
+def check_criteria(folder, summaries):
+    by_probability = sorted(summaries, key=lambda job: summaries[job]["failure_probability"])
+    assert by_probability[0] == "pia"
+    assert all(each["job"]["criterion"]["name"] == job for job, each in summaries.items())
+
+
+def check_loads(folder, summaries):
+    assert summaries["out_of_phase"]["max_findley_damage"] < summaries["in_phase"]["max_findley_damage"]
+
+
+def check_preload(folder, summaries):
+    # Were the torque scaled too, Weibull's power law would give the median load factor.
+    summary = summaries["preload"]
+    assert summary["median_load_factor"] > 1.02 * (0.6931 / summary["hazard"]) ** (1 / 20)
+
+
+def check_competing(folder, summaries):
+    assert [each["share"] > 0.01 for each in summaries["competing"]["populations"]] == [True, True]
+
+
+def check_design(folder, summaries):
+    design = summaries["design"]["design"]
+    assert design["verdict"] == "pass"
+    assert 0 < design["damage_sum"] < design["allowed_damage"]
+
+
+def check_fit(folder, summaries):
+    low, high = json.loads((folder / "tests.fit.json").read_text())["intervals"]["m"]
+    assert low < make_examples.MODULUS < high
+    low, high = summaries["fitted"]["confidence"]["failure_probability"]
+    assert low < summaries["fitted"]["failure_probability"] < high
+
+
+def check_life(folder, summaries):
+    low, high = json.loads((folder / "lives.fit.json").read_text())["intervals"]["slope"]
+    assert low < make_examples.SLOPE < high
+    assert summaries["life"]["finite_life"]["median_life"] > 2000
+
+
+def check_defects(folder, summaries):
+    verdicts = {each["name"]: each["verdict"] for each in summaries["defects"]["defects"]["found"]}
+    assert verdicts == {"fillet": "reject", "shank": "accept", "core": "accept", "shoulder": "accept"}
+
+
+def check_kitagawa(folder, summaries):
+    identified = weaklink.kitagawa(fatigue_limit=236, tests=folder / "limits.csv")["identified"]
+    assert identified["affected_depth"] == approx(make_examples.AFFECTED_DEPTH, rel=0.1)
+    assert (folder / "kitagawa.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_shows_what_it_says_under_documented_names(name, tmp_path):
+    folder = tmp_path / "with späce"
+    finished = command("examples", name, "--out", folder)
+    assert finished.returncode == 0, finished.stderr
+    typed = [line for line in finished.stdout.splitlines() if line.startswith("$ ")]
+    assert typed == [f'$ cd "{folder}"', *(f"$ weaklink {each}" for each in EXAMPLES[name].commands)]
+    warnings = [line for line in finished.stderr.splitlines() if "warning" in line.lower()]
+    assert [line for line in warnings if name != "defects" or "above 1000 micrometres" not in line] == []
+
+    summaries = {
+        job.stem: json.loads((folder / f"{job.stem}_results" / "summary.json").read_text())
+        for job in folder.glob("*.toml")
+    }
+    globals()[f"check_{name}"](folder, summaries)
+    documented = {word for path in manual.DOCS.glob("*.md") for word in manual.names(manual.page(path.name))}
+    assert keys_in(list(summaries.values())) - documented == set()
+    top_level = manual.listed(manual.section("results.md", "`summary.json`"), "key")
+    for summary in summaries.values():
+        assert set(summary) - top_level == set()
+        assert top_level - set(summary) - set(OPTIONAL_KEYS) == set()
+        assert {key for key, where in OPTIONAL_KEYS.items() if where == name} <= set(summary)
+
+
+def test_the_list_and_the_tutorial_name_every_example():
+    lines = command("examples").stdout.splitlines()
+    assert [line.split()[0] for line in lines[: len(EXAMPLES)]] == list(EXAMPLES)
+    assert manual.listed(manual.section("tutorial.md", "Where next"), "name") == set(EXAMPLES)
+
+
+def test_an_unknown_example_is_refused(tmp_path):
+    finished = command("examples", "desing", cwd=tmp_path)
+    assert (finished.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert "Did you mean 'design'?" in finished.stderr
+
+
+def test_a_changed_file_is_kept(tmp_path):
+    job = tmp_path / "weaklink_examples" / "loads" / "in_phase.toml"
+    job.parent.mkdir(parents=True)
+    job.write_text("# mine")
+    finished = command("examples", "Loads", cwd=tmp_path)
+    assert finished.returncode == 2
+    assert "in_phase.toml" in finished.stderr
+    assert (list(job.parent.iterdir()), job.read_text()) == ([job], "# mine")
+
+
+def test_the_tables_are_those_that_the_script_simulates():
+    shipped = {
+        path.relative_to(make_examples.TARGET).as_posix(): path.read_text()
+        for path in make_examples.TARGET.glob("*/*.csv")
+    }
+    assert shipped == make_examples.tables()
