@@ -2,12 +2,13 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from weaklink.reading import PathName
-from weaklink.report.file import REPORT, without_old_report
+from weaklink.report.file import REPORT
+from weaklink.report.stale import removed, stale_files
 from weaklink_adapters.files import staged
 from weaklink_adapters.writers import write_fields
 from weaklink_core.arrays import Floats
@@ -64,19 +65,17 @@ class Result:
     def write(self, folder: PathName, report: bool = True) -> None:
         """Write summary.json, the fields and report.html into a folder: all of them, or none.
 
-        Without `report`, the report of an earlier run is removed from the folder.
+        Results of an earlier run that these do not replace, such as its report, are removed.
         """
-        target = Path(folder)
-        with (
-            nullcontext() if report else without_old_report(target),
-            staged(target, [Path(each["path"]) for each in self.inputs]) as scratch,
-            ThreadPoolExecutor(1) as pool,
-        ):
+        target, inputs = Path(folder), [Path(each["path"]) for each in self.inputs]
+        with ExitStack() as removals, staged(target, inputs) as scratch, ThreadPoolExecutor(1) as pool:
             page = pool.submit(self._report) if report else None
             write_fields(scratch, target, self.model, self._fields)
             (scratch / "summary.json").write_text(to_json(self.summary) + "\n", encoding="ascii")
             if page:
                 (scratch / REPORT).write_bytes(page.result())
+            for stale in stale_files(target, [each.name for each in scratch.iterdir()], inputs):
+                removals.enter_context(removed(stale))
 
     def _report(self) -> bytes:
         from weaklink.report.page import render

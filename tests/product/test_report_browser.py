@@ -114,10 +114,9 @@ def block(folder, peak=300, **tables):
 
 def flat(folder, kind):
     mesh = grids.box(["quad8", "tri6"], (16, 6), (40, 10), kind, 2)
-    stress = bump(mesh)
-    if kind == "shell":
-        mesh = grids.moved(mesh, lambda x, y, z: (x, 8 * np.sin(y / 6), 8 * np.cos(y / 6)))
-    return vtu_job(folder, mesh, stress, {"kind": kind, "thickness": 2})
+    return vtu_job(
+        folder, mesh, bump(mesh), {"kind": kind} | ({"thickness": 2} if kind == "plane_stress" else {})
+    )
 
 
 def shaft(folder, **tables):
@@ -194,6 +193,7 @@ JOBS = {
     "volume": (block, [AGAINST_LOAD]),
     "surface": (unpack_demo, [AGAINST_LOAD, "Findley diagram"]),
     "plane": (lambda folder: flat(folder, "plane_stress"), [AGAINST_LOAD]),
+    "axisymmetric": (lambda folder: flat(folder, "axisymmetric"), [AGAINST_LOAD]),
     "shell": (shell, [AGAINST_LOAD]),
     "fit": (fitted, [AGAINST_LOAD]),
     "populations": (lambda folder: block(folder, strength=[WEIBULL, SURFACE]), [AGAINST_LOAD]),

@@ -49,7 +49,8 @@ def probability_chart(summary: Content) -> Chart | None:
 
 def haigh_chart(design: Content, component: Component) -> Chart:
     specimen = HaighDiagram.of_specimens(component.material)
-    means = np.linspace(*np.sort([*specimen.ends, *component.diagram.ends])[[0, -1]], 300)
+    ends = (*specimen.ends, *component.diagram.ends)
+    means = np.linspace(min(ends), max(ends), 300)
     median, blocks = component.diagram.limit(means), design["blocks"]
     x, y = ([block[key] for block in blocks] for key in ("equivalent_mean", "equivalent_amplitude"))
     return Chart(

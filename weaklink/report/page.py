@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -114,6 +115,11 @@ def _shortened(line: str) -> str:
     return line if len(line) <= _LONGEST_VALUE else f"{line[:_LONGEST_VALUE]}… (summary.json has all)"
 
 
+def _typeset(cell: str) -> str:
+    """The tables keep their units in ASCII, for the terminal."""
+    return re.sub(r"(?<=\d mm)\^([23])$", lambda found: "²³"[int(found[1]) - 2], cell)
+
+
 @cache
 def _templates() -> Environment:
     templates = Environment(
@@ -124,6 +130,7 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(WIDTH=WIDTH, HEIGHT=HEIGHT)
+    templates.filters["typeset"] = _typeset
     return templates
 
 

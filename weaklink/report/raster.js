@@ -81,7 +81,7 @@ function painted(mesh, field, view, width, height) {
     const band = Math.min(Math.floor(level[pixel] / TOP_LEVEL * field.bands), field.bands - 1);
     const colour = level[pixel] === NOT_ASSESSED ? GREY : colours[Math.max(band, 0)];
     const onEdge = isEdge(pixel, pixel - 1) || isEdge(pixel, pixel + 1) || isEdge(pixel, pixel - width) || isEdge(pixel, pixel + width);
-    const shade = onEdge ? 0.4 : 0.66 + 0.36 * facing(3 * owner[pixel], light);
+    const shade = onEdge ? 0.4 : 0.72 + 0.3 * facing(3 * owner[pixel], light);
     for (let channel = 0; channel < 3; channel++) data[4 * pixel + channel] = shade * colour[channel];
   }
   return image;

@@ -37,7 +37,7 @@ class Style:
 # In the order of the menu. The log10 fields are left out, since these scales are logarithmic themselves.
 STYLES = {
     "equivalent_stress": Style("Equivalent stress (MPa)"),
-    "safety_factor": Style("Safety factor", 1, GREATEST_SAFETY_FACTOR),
+    "safety_factor": Style("Safety factor", math.log10(4), GREATEST_SAFETY_FACTOR),
     "hazard_density": Style("Hazard density (per {size})", 6),
     "surface_hazard_density": Style("Hazard density of surface flaws (per mm²)", 6),
     "volume_hazard_density": Style("Hazard density of volume flaws (per mm³)", 6),

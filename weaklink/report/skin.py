@@ -88,8 +88,9 @@ def simplified(skin: Skin, points: Floats, peaks: Ints, assessed: Mask, most: in
     wanted = np.log2(size / np.maximum(_GRADING * np.sqrt(distance), size / 2**_FINEST_LEVEL))
     level = np.rint(wanted).clip(min=0)
     # Vertices that face different ways stay apart, which keeps sharp edges and both sides of thin walls.
-    kinds = np.column_stack([_facing(skin, normals), level, assessed[skin.nodes], np.cumsum(pinned) * pinned])
-    mixers = np.random.default_rng(0).integers(-(2**62), 2**62, 9)
+    traits = [_facing(skin, normals), _on_rim(skin), level, assessed[skin.nodes], np.cumsum(pinned) * pinned]
+    kinds = np.column_stack(traits)
+    mixers = np.random.default_rng(0).integers(-(2**62), 2**62, 3 + kinds.shape[1])
     kind = kinds.astype(np.int64) @ mixers[3:]
     while True:
         boxes = (places * (2**level / size)[:, None]).astype(np.int64)
@@ -107,6 +108,12 @@ def _facing(skin: Skin, normals: Floats) -> Floats:
     corners, count = skin.triangles.ravel(), len(skin.nodes)
     sums = np.column_stack([np.bincount(corners, np.repeat(each, 3), count) for each in units.T])
     return np.asarray(np.sign(sums) * (np.abs(sums) > 0.22 * np.abs(sums).max(axis=1, keepdims=True)))
+
+
+def _on_rim(skin: Skin) -> Mask:
+    """Round any other vertex, each neighbour comes once before it and once after it in a triangle."""
+    steps = np.roll(skin.triangles, 1, axis=1) - np.roll(skin.triangles, -1, axis=1)
+    return np.asarray(np.bincount(skin.triangles.ravel(), steps.ravel(), len(skin.nodes)) != 0)
 
 
 def _has_area(triangles: Ints) -> Mask:

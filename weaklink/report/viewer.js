@@ -32,10 +32,11 @@ function normalAt(place) {
   return unit(normal);
 }
 
-// With an axis lying across the picture.
+// With an axis lying across the picture, and the most upright of the others pointing up.
 function seenFrom(eye, across) {
-  const right = unit(plus(across, eye, -dot(across, eye)));
-  return {eye, right, up: cross(eye, right), centre: [0, 0, 0], span: 1};
+  const right = unit(plus(across, eye, -dot(across, eye))), up = cross(eye, right);
+  const sign = Math.max(...up) >= -Math.min(...up) ? 1 : -1, signed = along => along.map(each => sign * each);
+  return {eye, right: signed(right), up: signed(up), centre: [0, 0, 0], span: 1};
 }
 
 function fitted(from) {
@@ -57,7 +58,7 @@ function facingView(place) {
     const height = 1 - (2 * index + 1) / count, radius = Math.sqrt(1 - height ** 2), turn = 2.39996 * index;
     const eye = [radius * Math.cos(turn), radius * Math.sin(turn), height], facing = dot(eye, normal);
     const score = Math.min(scene.is_solid ? facing : Math.abs(facing), 0.8) + 0.1 * facing
-      + 0.6 * dot(eye.map(Math.abs), sides) - 0.5 * dot(eye, longest) ** 2;
+      + 0.6 * dot(eye.map(Math.abs), sides) - (Math.abs(dot(eye, longest)) - 0.35) ** 2;
     return {score, from: seenFrom(eye, longest)};
   }).sort((a, b) => b.score - a.score).map(each => each.from);
   return place && candidates.slice(0, 80).find(each => !isHidden(mesh, place, each)) || candidates[0];
