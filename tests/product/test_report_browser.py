@@ -229,6 +229,9 @@ def test_each_kind_of_job_is_drawn_quietly_and_offline(browser, tmp_path, kind):
     assert ("% confidence it lies" in text) == (kind == "fit")
     if kind == "defects":
         assert all(text.count(name) == 2 for name in TAGS), "in the table and in the diagram"
+        regime = "fields.find(each => each.name === 'defect_regime')"
+        drawn = browser.value(f"[...new Set(rasterised(mesh, {regime}, view, 700, 400).level)]")
+        assert set(drawn) == set(browser.value(f"[...new Set({regime}.levels)]"))
     scalars = {name for name, each in (result.point_fields | result.cell_fields).items() if each.ndim == 1}
     offered = browser.value("[...byId('field').options].map(each => each.value)")
     assert set(offered) == {name for name in scalars if not name.startswith("log10_")} <= set(STYLES)

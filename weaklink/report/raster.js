@@ -53,7 +53,9 @@ function rasterised(mesh, field, view, width, height) {
         if (here > depth[pixel]) {
           depth[pixel] = here;
           owner[pixel] = triangle;
-          level[pixel] = first + u * toB + v * toC;
+          // Between two classes lies no third: the nearest vertex counts.
+          if (field.has_classes) level[pixel] = first + (1 - u - v >= Math.max(u, v) ? 0 : u > v ? toB : toC);
+          else level[pixel] = first + u * toB + v * toC;
         }
       }
     }

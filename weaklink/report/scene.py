@@ -108,6 +108,7 @@ def _described(layer: _Layer, whole: Skin, skin: Skin, size: str) -> dict[str, A
         "on_cells": layer.on_cells,
         "levels": _packed(levels, "u1"),
         "bands": len(labels) if style.classes or len(labels) == 1 else BANDS,
+        "has_classes": bool(style.classes),
         "labels": labels,
         "extreme": "" if style.classes else extreme,
     }
