@@ -215,3 +215,12 @@ def error_percent(kind, row):
     path = sinusoids(row["sigma_a_mpa"], row["tau_a_mpa"], row["phase_deg"])
     path += row["sigma_m_mpa"] * TENSION + row["tau_m_mpa"] * TORSION
     return 100 * (one(kind.from_limits(row["f_1_mpa"], row["t_1_mpa"]), *path) / row["f_1_mpa"] - 1)
+
+
+@pytest.mark.parametrize("name", ["von_mises", "max_principal", "pia", "normal_stress"])
+def test_a_long_history_gives_its_worst_pair(name):
+    criterion = CRITERIA[name](*[8] * (name in ("pia", "normal_stress")))
+    history = np.random.default_rng(11).normal(0, 100, (5, 20, 6)).cumsum(axis=1)
+    pairs = history[:, np.column_stack(np.triu_indices(20, 1))]
+    expected = criterion.equivalent_stress(pairs.reshape(-1, 2, 6)).reshape(5, -1).max(axis=1)
+    np.testing.assert_allclose(criterion.equivalent_stress(history), expected, rtol=1e-9)

@@ -12,6 +12,7 @@ from weaklink_core.criteria.paths import Measure, in_blocks, over_paths
 from weaklink_core.tensors import principal_stresses, von_mises
 
 _STATIC_BLOCK = 1 << 14
+_FEW_INSTANTS = 6
 _GAUSS_POINTS = 14
 # Orientations where the integrand is below exp(-this) of its peak are left out.
 _NEGLIGIBLE = 14.0
@@ -75,11 +76,23 @@ class NormalStressAverage:
 
 
 def largest_amplitude(history: Floats, measure: Measure) -> Floats:
-    """The largest `measure` of half the difference of any two instants."""
-    largest = np.zeros(len(history))
-    for first in range(history.shape[1] - 1):
-        amplitudes = (history[:, first + 1 :] - history[:, first, None]) / 2
-        np.maximum(largest, measure(amplitudes).max(axis=1), out=largest)
+    """The largest `measure` of half the difference of any two instants. The measure must be a seminorm."""
+    largest, instants = np.zeros(len(history)), history.shape[1]
+    if instants <= _FEW_INSTANTS:
+        for first in range(instants - 1):
+            amplitudes = (history[:, first + 1 :] - history[:, first, None]) / 2
+            np.maximum(largest, measure(amplitudes).max(axis=1), out=largest)
+        return largest
+    # No two instants lie further apart than the sum of their distances from the path's middle.
+    reach = measure((history - history.mean(axis=1, keepdims=True)) / 2)
+    order = np.argsort(-reach, axis=1, kind="stable")
+    reach, history = np.take_along_axis(reach, order, 1), np.take_along_axis(history, order[..., None], 1)
+    for first in range(instants - 1):
+        points, later = np.nonzero(reach[:, first, None] + reach[:, first + 1 :] > largest[:, None])
+        if not len(points):
+            break
+        amplitudes = (history[points, first + 1 + later] - history[points, first]) / 2
+        np.maximum.at(largest, points, measure(amplitudes[:, None])[:, 0])
     return largest
 
 
