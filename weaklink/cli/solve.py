@@ -19,7 +19,9 @@ from weaklink_core.errors import InputError
 from weaklink_core.model import Model
 
 
-def solve_and_assess(job: Path, folder: Path, ccx: str, in_cgx: bool, as_json: bool, report: bool) -> None:
+def solve_and_assess(
+    job: Path, folder: Path, ccx: str, in_cgx: bool, as_json: bool, report: bool = True
+) -> None:
     job_file = read_job(job)
     deck = _deck_of(job_file)
     program = solver.find_program(ccx, "Install CalculiX, or name its solver with --ccx.")
