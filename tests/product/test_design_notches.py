@@ -88,7 +88,7 @@ def test_the_thesis_advice(bar):
     assert 'advises size_method = "defect_distribution" in' in warnings(STEEL)
     assert '"defect_distribution" with critical_distance_method = "point"' in warnings()
     assert "underrates" in warnings(size_method="defect_distribution")
-    assert "thesis" not in warnings(size_method="defect_distribution", critical_distance_method="point")
+    assert "Kauppila" not in warnings(size_method="defect_distribution", critical_distance_method="point")
     assert "both favour" in warnings(critical_distance_method="point")
     assert "singular" in warnings(STEEL, critical_distance_method="point")
     thin = bar(thickness=0.2, critical_distance_method="line")

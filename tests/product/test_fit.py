@@ -12,7 +12,7 @@ import vtu_files
 import weaklink
 from assessing import command, vtu_job
 from weaklink import InputError
-from weaklink.plots.fit import fit_figure, probability_figure
+from weaklink.plots.fit import fit_figure
 from weaklink_adapters.fit_file import fit_json, read_fit
 
 # Anderson (2012), table 3.8: stress, broken, tested.
@@ -283,7 +283,7 @@ def test_a_job_takes_the_saved_fit(saved, tmp_path):
 
 def test_the_plots_show_the_tests_and_the_intervals(saved):
     fit = saved[0]
-    (axes,) = probability_figure(fit).axes
+    axes = fit_figure(fit).axes[0]
     dots = np.asarray(axes.collections[-1].get_offsets())
     assert dots == approx(np.array([(stress, broken / tested) for stress, broken, tested in LEVELS[::-1]]))
     stress, chance = axes.lines[0].get_data()

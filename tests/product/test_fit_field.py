@@ -10,7 +10,8 @@ import needs
 import weaklink
 from weaklink import InputError
 from weaklink.cli.commands import app
-from weaklink.plots.field import field_figure
+from weaklink.plots.field import _draw_field
+from weaklink.plots.style import new_figure
 from weaklink_adapters.fit_file import fit_json, read_fit
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.sn import Basquin
@@ -124,5 +125,7 @@ def test_refusals_name_their_cause(tmp_path, text, options, cause):
 
 def test_a_field_is_drawn_in_its_own_measure():
     field = Basquin(-0.1, 3.0, 2.0, 0.05, 100, "range", cycles=1e3)
-    median = field_figure(field).axes[0].lines[2]
+    axes = new_figure().add_subplot()
+    _draw_field(axes, field, np.array([1e3, 1e8]))
+    median = axes.lines[2]
     assert median.get_xydata()[0] == approx([1e3, 2 * field.median])

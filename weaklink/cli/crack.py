@@ -7,7 +7,7 @@ import typer
 from weaklink.cli.kitagawa import number_list
 
 if TYPE_CHECKING:
-    from weaklink.cli.terminal import Content
+    from weaklink.tables.text import Content
 
 
 def crack(
@@ -48,7 +48,8 @@ def crack(
 
 
 def _show_crack(content: "Content") -> None:
-    from weaklink.cli.terminal import number, print_table
+    from weaklink.cli.terminal import print_table
+    from weaklink.tables.text import number
 
     end = "as given" if content["ends_by"] == "final_size" else "at the fracture toughness"
     print_table(

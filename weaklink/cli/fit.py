@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from weaklink.cli.terminal import Content
+    from weaklink.tables.text import Content
 
 _ONLY_IN_THE_FILE = ("tests", "specimens", "uncertainty")
 
@@ -69,7 +69,8 @@ def fit(
 
 
 def _show_fit(content: "Content") -> None:
-    from weaklink.cli.terminal import number, print_table
+    from weaklink.cli.terminal import print_table
+    from weaklink.tables.text import number
 
     goodness, criterion = content["goodness"], content["criterion"] or {}
     facts = [
@@ -115,7 +116,8 @@ def _show_field(content: "Content") -> None:
 
 
 def _show_parameters(content: "Content") -> None:
-    from weaklink.cli.terminal import number, print_table
+    from weaklink.cli.terminal import print_table
+    from weaklink.tables.text import number
 
     ranges = {
         name: " to ".join("open" if end is None else number(end) for end in ends)

@@ -9,7 +9,7 @@ import typer
 from weaklink_core.errors import InputError
 
 if TYPE_CHECKING:
-    from weaklink.cli.terminal import Content
+    from weaklink.tables.text import Content
 
 
 def kitagawa(
@@ -94,7 +94,8 @@ def _by_input(texts: list[str]) -> dict[str, str]:
 
 
 def _show_diagrams(content: "Content") -> None:
-    from weaklink.cli.terminal import number, print_table
+    from weaklink.cli.terminal import print_table
+    from weaklink.tables.text import number
 
     facts = [("Model", content["model"]), ("Loading", f"{content['loading']}, R = {content['ratio']:g}")]
     facts += [(key, v if isinstance(v, str) else f"{v:.5g}") for key, v in content["parameters"].items()]

@@ -7,10 +7,6 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from weaklink.tables.text import Content, number
-
-__all__ = ["Content", "number", "print_table"]
-
 
 def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
     table = Table(box=None, show_header=bool(header), pad_edge=False, padding=(0, 2, 0, 0))

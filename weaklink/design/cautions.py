@@ -51,12 +51,12 @@ def _about_size(design: Design, summary: dict[str, float | None]) -> Iterator[st
     if is_small and component.defects and is_iron and not design.subsurface:
         yield (
             f"The effective area is {ratio:.2g} of the specimens'. Below {_LEAST_AREA_RATIO} the defect "
-            f"distribution alone underrates a notch in iron: the thesis adds {point_method}."
+            f"distribution alone underrates a notch in iron: Kauppila (2020) adds {point_method}."
         )
     if is_small and not (table.size_factor or component.defects):
         advice = 'size_method = "defect_distribution"' + (f" with {point_method}" if is_iron else "")
         yield (
-            f"The effective area is {ratio:.2g} of the specimens', and the thesis trusts the weakest link down to "
+            f"The effective area is {ratio:.2g} of the specimens', and Kauppila (2020) trusts the weakest link down to "
             f"{_LEAST_AREA_RATIO}. The size factor of {component.size_factor:.3f} may be too favourable."
             + ("" if component.is_internal else f" It advises {advice} in [design].")
         )
@@ -80,10 +80,10 @@ def _about_distance(design: Design) -> Iterator[str]:
     component, site = design.component, design.sites[design.critical]
     length = critical_distance(component.material, component.size_factor)
     if not component.material.is_iron:
-        yield "For steel the thesis keeps `critical_distance_method` for singular stress, as in fretting."
+        yield "For steel Kauppila (2020) keeps `critical_distance_method` for singular stress, as in fretting."
     if component.size_factor > 1 and not (component.defects or design.table.size_factor):
         yield (
-            "The weakest link's size factor and the critical distance both favour a notch. The thesis combines "
+            "The weakest link's size factor and the critical distance both favour a notch. Kauppila (2020) combines "
             'the latter only with size_method = "defect_distribution".'
         )
     if design.subsurface.is_too_thin[site]:

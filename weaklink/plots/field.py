@@ -20,24 +20,13 @@ _PAPER_TICKS = (0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.99)
 _DRAWS = 500
 
 
-def field_figure(strength: FiniteLife, lives: tuple[float, float] = (1e3, 1e8)) -> "Figure":
-    """The percentiles for the reference size, between two lives."""
-    figure = new_figure()
-    axes = figure.add_subplot()
-    _draw_field(axes, strength, np.geomspace(*lives, 200))
-    axes.set_title(f"S-N field for the reference size, {strength.reference_size:g}", size=10)
-    axes.legend(frameon=False, fontsize=8, loc="upper right")
-    return figure
-
-
-def fitted_field_figure(fit: Fit, with_paper: bool = False) -> "Figure":
-    """The fitted field with its tests, and under it, if asked, the damages on probability paper."""
+def field_figure(fit: Fit) -> "Figure":
+    """The fitted field with its tests, and under it the damages on probability paper."""
     kind: Any = STRENGTH_MODELS[fit.model]
-    figure = new_figure(8.0, 7.5) if with_paper else new_figure()
-    if with_paper:
-        upper, lower = figure.subplots(2, height_ratios=(3, 2))
-        _draw_paper(lower, kind(**fit.parameters), fit)
-    _draw_tests(upper if with_paper else figure.add_subplot(), kind, fit)
+    figure = new_figure(8.0, 7.5)
+    upper, lower = figure.subplots(2, height_ratios=(3, 2))
+    _draw_tests(upper, kind, fit)
+    _draw_paper(lower, kind(**fit.parameters), fit)
     return figure
 
 

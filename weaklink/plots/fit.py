@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.plots.field import fitted_field_figure
+from weaklink.plots.field import field_figure
 from weaklink.plots.style import COLOURS, GREY, as_text, label, new_figure
 from weaklink_core.fitting.fit import Fit
 from weaklink_core.fitting.likelihood import Likelihood, log_hazards
@@ -21,20 +21,11 @@ _DRAWS = 1000
 
 def fit_figure(fit: Fit) -> "Figure":
     if fit.model in FIELDS:
-        return fitted_field_figure(fit, with_paper=True)
+        return field_figure(fit)
     figure = new_figure(8.0, 7.5)
     grid = figure.add_gridspec(2, 2, height_ratios=(3, 2))
     _draw_tests(figure.add_subplot(grid[0, :]), fit)
     _draw_profiles([figure.add_subplot(grid[1, column]) for column in range(2)], fit)
-    return figure
-
-
-def probability_figure(fit: Fit) -> "Figure":
-    """The upper panel of `fit_figure` alone."""
-    if fit.model in FIELDS:
-        return fitted_field_figure(fit)
-    figure = new_figure()
-    _draw_tests(figure.add_subplot(), fit)
     return figure
 
 

@@ -14,7 +14,6 @@ from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.assessment import Assessment
 from weaklink_core.fields import Fields
 from weaklink_core.mesh.mesh import Mesh
-from weaklink_core.mesh.surface import free_faces
 
 MOST_TRIANGLES = 100_000
 
@@ -44,7 +43,7 @@ class _Layer:
 
 def scene_of(summary: Content, fields: Fields, assessment: Assessment) -> dict[str, Any]:
     mesh = assessment.leading.region.mesh
-    whole = skin_of(mesh, _free_faces(summary, assessment))
+    whole = skin_of(mesh, assessment.leading.region.free)
     layers, marks = _layers(fields), _marks(summary)
     peaks = [
         whole.triangles[each.peak_among(whole.elements), 0] if each.on_cells else each.peak_among(whole.nodes)
@@ -66,12 +65,6 @@ def scene_of(summary: Content, fields: Fields, assessment: Assessment) -> dict[s
         "is_solid": all(block.shape.dimension == 3 for block in mesh.blocks),
         "notes": _notes(summary, mesh, whole, skin),
     }
-
-
-def _free_faces(summary: Content, assessment: Assessment) -> list[Mask]:
-    table, region = summary["job"]["model"], assessment.populations[0].region
-    is_cut = table.get("region") or table.get("not_surface") or summary["populations"][0]["region"]
-    return free_faces(region.mesh) if is_cut else region.faces
 
 
 def _layers(fields: Fields) -> list[_Layer]:

@@ -8,15 +8,6 @@ import numpy as np
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.mesh.mesh import Mesh
 
-_CORNERS_OF_QUAD8 = ((0, 4, 7), (4, 1, 5), (5, 2, 6), (6, 3, 7))
-_TRIANGLES = {
-    "tri3": ((0, 1, 2),),
-    "tri6": ((0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)),
-    "quad4": ((0, 1, 2), (0, 2, 3)),
-    "quad8": (*_CORNERS_OF_QUAD8, (4, 5, 6), (4, 6, 7)),
-    "quad9": (*_CORNERS_OF_QUAD8, (4, 5, 8), (5, 6, 8), (6, 7, 8), (7, 4, 8)),
-}
-
 _GRADING = 0.1
 """The size of a cluster over its distance from the nearest peak, at first."""
 
@@ -52,10 +43,10 @@ def skin_of(mesh: Mesh, free: Sequence[Mask]) -> Skin:
     pieces, owners = [], []
     for block, faces, start in zip(mesh.blocks, free, mesh.offsets, strict=False):
         if block.shape.dimension == 2:
-            sides = [(np.arange(len(block)), np.array(_TRIANGLES[block.shape.name]))]
+            sides = [(np.arange(len(block)), block.shape.triangles)]
         else:
             sides = [
-                (np.flatnonzero(faces[:, face]), np.array(nodes)[np.array(_TRIANGLES[shape.name])[:, ::-1]])
+                (np.flatnonzero(faces[:, face]), np.array(nodes)[shape.triangles[:, ::-1]])
                 for face, (shape, nodes) in enumerate(block.shape.faces)
             ]
         for rows, columns in sides:

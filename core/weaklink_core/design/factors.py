@@ -20,7 +20,7 @@ ACROSS_GRAIN = 0.8
 def _tgl(material: Material, roughness: float) -> float:
     if not material.is_iron:
         raise InputError(
-            'the thesis gives the constants of roughness_model = "tgl" for cast iron only. Use "dnv".'
+            'Kauppila (2020) gives the constants of roughness_model = "tgl" for cast iron only. Use "dnv".'
         )
     return 1 - 0.16 * math.log10(roughness) * math.log10(2 * material.tensile_strength / 400)
 

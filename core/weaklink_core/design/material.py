@@ -124,7 +124,7 @@ def default_scatter(family: Family, finish: Finish, *, internal: bool, across_gr
     if family == "gjs":
         return _IRON_SCATTER[finish]
     if finish == "as_cast":
-        raise InputError('the thesis has no scatter for steel with finish = "as_cast". Give `scatter`.')
+        raise InputError('Kauppila (2020) has no scatter for steel with finish = "as_cast". Give `scatter`.')
     place = f"internal_{'perpendicular' if across_grain else 'parallel'}" if internal else "surface"
     sample, upper = _STEEL_SCATTER[finish if finish == "shot_peened" else place]
     return Scatter(sample, upper, Scatter.of_sample(sample).lower)

@@ -26,9 +26,11 @@ class Plane:
 @dataclass(frozen=True, eq=False)
 class Region:
     mesh: Mesh
+    free: list[Mask]
+    """For each block, (elements, face_count): the free faces of the whole mesh."""
     elements: Mask
     faces: list[Mask]
-    """For each block, (elements, face_count): the faces of `surface`."""
+    """Those of them that make up `surface`."""
     surface: Domain
     volume: Domain | None
     """None where shells have no known thickness."""
@@ -55,7 +57,7 @@ def select_region(mesh: Mesh, name: str | None = None, not_surface: Sequence[str
                 "a plane's position is in the file's own length unit."
             )
         faces = [kept & ~gone for kept, gone in zip(faces, hidden, strict=True)]
-    return Region(mesh, elements, faces, _surface(mesh, faces), _volume(mesh, elements), is_skin)
+    return Region(mesh, free, elements, faces, _surface(mesh, faces), _volume(mesh, elements), is_skin)
 
 
 def narrowed(region: Region, name: str) -> Region:
@@ -68,7 +70,13 @@ def narrowed(region: Region, name: str) -> Region:
         groups = (group.take(elements[group.elements]) for group in volume.groups)
         volume = Domain(tuple(group for group in groups if len(group)))
     return Region(
-        region.mesh, elements, faces, _surface(region.mesh, faces), volume, is_skin or region.is_skin
+        region.mesh,
+        region.free,
+        elements,
+        faces,
+        _surface(region.mesh, faces),
+        volume,
+        is_skin or region.is_skin,
     )
 
 

@@ -12,7 +12,7 @@ from itertools import product
 
 import numpy as np
 
-from weaklink_core.arrays import Floats
+from weaklink_core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,15 @@ class Shape:
             nodes = (*corners, *(node_at[key] for key in map(frozenset, spans) if key in node_at))
             faces.append((SHAPES[f"{family.name}{len(nodes)}"], nodes))
         return tuple(faces)
+
+    @cached_property
+    def triangles(self) -> Ints:
+        """(triangles, 3): local nodes that cover a 2D shape, in the sense of its corners."""
+        from scipy.spatial import Delaunay
+
+        triangles = Delaunay(self.natural_nodes).simplices.astype(np.int64)
+        turning = np.linalg.det(self.natural_nodes[triangles[:, 1:]] - self.natural_nodes[triangles[:, :1]])
+        return np.asarray(np.where(turning[:, None] > 0, triangles, triangles[:, ::-1]), dtype=np.int64)
 
     def at_natural(self, natural: Floats) -> Floats:
         """Shape functions (points, nodes) at natural coordinates (points, dimension)."""
