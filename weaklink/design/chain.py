@@ -19,9 +19,6 @@ from weaklink_core.loading.response import WorstBlock
 LONGEST_LIFE = 1e20
 """Stands for 'unlimited' in a contour."""
 
-_CONSTANT_MEAN = 0.01
-"""Mean stresses count as one if they differ by less than this share of the greatest amplitude."""
-
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -60,18 +57,9 @@ class Design:
         return sum(block.cycles or 0 for block in self.part.blocks)
 
     @property
-    def has_constant_mean(self) -> bool:
-        if any(block.series for block in self.part.blocks):
-            return False
-        means = [block.worst.cycle.mean[0] for block in self.blocks]
-        return bool(
-            np.ptp(means) <= _CONSTANT_MEAN * max(block.worst.cycle.amplitude[0] for block in self.blocks)
-        )
-
-    @property
     def allowed_damage(self) -> float:
-        constant, varying = ALLOWED_DAMAGE[self.component.manufacture]
-        return self.table.allowed_damage or (constant if self.has_constant_mean else varying)
+        """At the critical point."""
+        return float(_allowed_damage(self.table, self.component, self.usage)[self.critical])
 
     def point_fields(self) -> dict[str, Floats]:
         """Where elements disagree at a node, the worst speaks for it."""
@@ -89,8 +77,9 @@ class Design:
             fields["counted"] = worst(np.where(self.is_skipped, 0.0, 1.0), np.maximum, 0.0)
         if self.total_cycles:
             damage = worst(self.usage.damage_sum, np.maximum, 0.0)
-            allowed_cycles = self.total_cycles * self.allowed_damage
-            life = allowed_cycles / np.maximum(damage, allowed_cycles / LONGEST_LIFE)
+            used = self.usage.damage_sum / _allowed_damage(self.table, self.component, self.usage)
+            cycles = self.total_cycles
+            life = cycles / np.maximum(worst(used, np.maximum, 0.0), cycles / LONGEST_LIFE)
             fields |= {"damage_sum": damage, "life": life, "log10_life": np.log10(life)}
         return fields
 
@@ -117,7 +106,7 @@ def run_design(table: DesignTable, component: Component, part: LoadedPart) -> De
         subsurface = below_surface(part.region, part.sites, response, method, depth, part.worker)
         assessed = replace(part, sites=subsurface.sites)
     usage, is_skipped = usage_at(component, assessed, sites, gradient)
-    critical = usage.critical
+    critical = usage.critical(_allowed_damage(table, component, usage))
     tensors = assessed.sites.tensors[sites[[critical]]]
     blocks = [assess_block(component, block, tensors, gradient[[critical]]) for block in part.blocks]
     return Design(
@@ -133,6 +122,13 @@ def run_design(table: DesignTable, component: Component, part: LoadedPart) -> De
         critical,
         blocks,
         subsurface,
+    )
+
+
+def _allowed_damage(table: DesignTable, component: Component, usage: Usage) -> Floats:
+    constant, varying = ALLOWED_DAMAGE[component.manufacture]
+    return np.where(
+        usage.has_constant_mean, table.allowed_damage or constant, table.allowed_damage or varying
     )
 
 

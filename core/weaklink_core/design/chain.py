@@ -67,6 +67,7 @@ def usage_at(component: Component, part: LoadedPart, chosen: Ints, gradient: Flo
         for block in part.blocks
     ]
     usage = _usage(component, part, envelopes, chosen, gradient)
+    usage.has_constant_mean[:] = False
 
     def count(rows: Ints) -> Floats:
         found = _usage(component, part, part.blocks, chosen[rows], gradient[rows])
@@ -75,9 +76,10 @@ def usage_at(component: Component, part: LoadedPart, chosen: Ints, gradient: Flo
         return found.damage_sum
 
     is_skipped = greatest_first(usage.damage_sum, count, _SKIPPED_DAMAGE)
-    # A point that may pass the fatigue limit decides the verdict if no counted one does.
-    doubtful = np.flatnonzero(is_skipped & usage.is_low_cycle)
-    if len(doubtful) and not usage.is_low_cycle[~is_skipped].any():
+    # A point that may pass the fatigue limit decides the verdict unless a counted one that does is more damaged.
+    decisive = usage.damage_sum[~is_skipped & usage.is_low_cycle].max(initial=0)
+    doubtful = np.flatnonzero(is_skipped & usage.is_low_cycle & (usage.damage_sum >= decisive))
+    if len(doubtful):
         count(doubtful)
         is_skipped[doubtful] = False
     return usage, is_skipped
@@ -94,6 +96,7 @@ def _usage(
         np.concatenate([each.damage_sum for each in answers]),
         np.concatenate([each.safety_factor for each in answers]),
         np.concatenate([each.is_low_cycle for each in answers]),
+        np.concatenate([each.has_constant_mean for each in answers]),
     )
 
 

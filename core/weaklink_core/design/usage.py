@@ -17,6 +17,9 @@ from weaklink_core.loading.blocks import LoadBlock, LoadSeries
 _PLANE_EXPONENT = 8.0
 """Chooses the plane of a counted history. The synthetic curves' slopes lie around it."""
 
+_CONSTANT_MEAN = 0.01
+"""Mean stresses count as one if they differ by less than this share of the greatest amplitude."""
+
 
 @dataclass(frozen=True, eq=False)
 class CycleResult:
@@ -47,11 +50,11 @@ class Usage:
     """The least of any cycle."""
     is_low_cycle: Mask
     """Whether any cycle passes the reduced fatigue limit."""
+    has_constant_mean: Mask
 
-    @property
-    def critical(self) -> int:
+    def critical(self, allowed_damage: Floats) -> int:
         """Cycles below the limit do harm only after one above it, so points with such a one come first."""
-        return int(np.lexsort((self.safety_factor, -self.damage_sum, ~self.is_low_cycle))[0])
+        return int(np.lexsort((self.safety_factor, -self.damage_sum / allowed_damage, ~self.is_low_cycle))[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +66,13 @@ class SpectrumUsage:
 
     def __call__(self, chunk: tuple[Floats, Floats]) -> Usage:
         results = [assess_block(self.component, block, *chunk) for block in self.blocks]
+        spread = np.ptp([each.worst.cycle.mean for each in results], axis=0)
+        greatest = np.max([each.worst.cycle.amplitude for each in results], axis=0)
         return Usage(
             np.sum([each.low_cycle_damage + each.high_cycle_damage for each in results], axis=0),
             np.min([each.worst.safety_factor for each in results], axis=0),
             reduce(np.logical_or, [each.worst.curves.is_low_cycle for each in results]),
+            (spread <= _CONSTANT_MEAN * greatest) & (not any(block.series for block in self.blocks)),
         )
 
 

@@ -13,6 +13,9 @@ _REACH = 12.0
 
 _NO_HAZARD = -750.0
 
+_TOLERANCE = 3e-4
+"""Of a reported probability, for the interpolation between two loads."""
+
 
 class ScatteredLoad:
     """The load is log-normal about the job's, with this standard deviation of its logarithm."""
@@ -23,11 +26,38 @@ class ScatteredLoad:
         loads = np.log([1.0, *(each for each in known if each)])
         ends = loads.min() - _REACH * scatter, loads.max() + _REACH * scatter
         # Each load costs a pass over the mesh if there is a preload.
-        self._loads = np.linspace(*ends, 600 if isinstance(part, ProportionalHazard) else 60)
+        self._loads = np.linspace(*ends, 600 if isinstance(part, ProportionalHazard) else 40)
         from scipy.interpolate import PchipInterpolator
 
-        log_hazards = [max(part.log_hazard(math.exp(load)), _NO_HAZARD) for load in self._loads]
-        self._log_hazard = PchipInterpolator(self._loads, log_hazards)
+        def log_hazards(loads: Floats) -> Floats:
+            return np.array([max(part.log_hazard(math.exp(load)), _NO_HAZARD) for load in loads])
+
+        logs, doubts = log_hazards(self._loads), np.ones(len(self._loads) - 1)
+        self._log_hazard = PchipInterpolator(self._loads, logs)
+        # Above a threshold the hazard rises too sharply for even steps: halve those that matter.
+        for _ in range(12):
+            steps = np.flatnonzero(doubts * self._at_stake(logs, probabilities) > _TOLERANCE)
+            if not len(steps):
+                break
+            middles = (self._loads[steps] + self._loads[steps + 1]) / 2
+            found = log_hazards(middles)
+            missed = np.abs(probability_of(found) - probability_of(self._log_hazard(middles)))
+            doubts[steps] = missed / probability_of(np.maximum(logs[steps], logs[steps + 1])).clip(min=1e-300)
+            doubts[steps] += np.minimum(logs[steps], logs[steps + 1]) == _NO_HAZARD
+            doubts = np.insert(doubts, steps + 1, doubts[steps])
+            self._loads, logs = np.insert(self._loads, steps + 1, middles), np.insert(logs, steps + 1, found)
+            self._log_hazard = PchipInterpolator(self._loads, logs)
+
+    def _at_stake(self, log_hazards: Floats, probabilities: Sequence[float]) -> Floats:
+        """For each step between loads, the most that it can hold of any reported probability."""
+        from scipy.special import ndtr
+
+        most, shares = probability_of(np.maximum(log_hazards[:-1], log_hazards[1:])), []
+        for factor in filter(None, (1.0, *map(self.load_factor, (0.5, *probabilities)))):
+            deviations = ((self._loads - math.log(factor)) / self._scatter).clip(-_REACH, _REACH)
+            held = -np.diff(ndtr(-deviations)) * most
+            shares.append(held / max(self.probability(factor), 1e-300))
+        return np.asarray(np.max(shares, axis=0), dtype=float)
 
     def probability(self, load_factor: float) -> float:
         deviations = np.linspace(-_REACH, _REACH, 4801)

@@ -12,9 +12,12 @@ from weaklink_core.counting.points import plane_cycles, principal_cycles
 from weaklink_core.criteria.findley import Findley, findley
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.loading.blocks import LoadBlock
-from weaklink_core.loading.mean_stress import MeanStress, Uncorrected
+from weaklink_core.loading.mean_stress import MeanStress, Uncorrected, corrected_cycle
 from weaklink_core.loading.response import WorstBlock, plane_columns
 from weaklink_core.strength.sn import FiniteLife
+
+_ROUNDING = 1e-9
+"""Of its peak. A smaller cycle is noise on a constant stress, which no quadrature could follow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ class Spectrum:
     blocks: tuple[LoadBlock, ...]
     law: FiniteLife
     mean_stress: MeanStress | None = None
-    """For the signed maximum principal stress."""
+    """For the maximum principal stress."""
 
     def __call__(self, tensors: Floats) -> Floats:
         return self._accumulate([self._cycles(block, tensors) for block in self.blocks], len(tensors))
@@ -106,12 +109,14 @@ class Spectrum:
                 found.counts * block.repeats,
                 np.column_stack([shear, np.asarray(found.normals)]),
             )
-        if series or self.mean_stress:
-            samples, closed = (series.samples, series.is_closed) if series else (block.factors, True)
-            counted = principal_cycles(tensors, samples, block.static(tensors), closed)
-            amplitudes = (self.mean_stress or Uncorrected())(counted.amplitudes, counted.peaks)
+        if series:
+            counted = principal_cycles(tensors, series.samples, block.static(tensors), series.is_closed)
+            is_real = counted.amplitudes > _ROUNDING * np.abs(counted.peaks)
+            amplitudes = (self.mean_stress or Uncorrected())(counted.amplitudes * is_real, counted.peaks)
             return _Cycles(counted.owners, amplitudes, counted.counts * block.repeats)
         owners, counts = np.arange(len(tensors)), np.full(len(tensors), block.repeats)
+        if self.mean_stress:
+            return _Cycles(owners, corrected_cycle(block.history(tensors), self.mean_stress), counts)
         if isinstance(criterion, Findley):
             columns = plane_columns(criterion, findley(block.history(tensors), criterion.k))
             return _Cycles(owners, columns[:, 0], counts, columns[:, 1:])
