@@ -1,5 +1,6 @@
 """Checks before a file is read, and writing that is all or nothing."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -8,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from weaklink_core.errors import InputError
+
+_UNFIT_NAME = "this name has a character that the system cannot take. Use another name, or a UTF-8 locale."
 
 
 def require_file(path: Path) -> None:
@@ -23,12 +26,22 @@ def require_file(path: Path) -> None:
         raise InputError(
             f"{path}: cannot be read ({error.strerror}). Check its name and permissions."
         ) from None
+    except ValueError:
+        raise InputError(f"{path}: {_UNFIT_NAME}") from None
     if not first:
         raise InputError(f"{path}: the file is empty. Check that it was written or copied in full.")
 
 
 def require_writable_folder(folder: Path) -> None:
     """Refuse, before long work, a folder that cannot be made or written to."""
+    try:
+        folder.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used ({error.strerror}). Choose another folder.") from None
+    except ValueError:
+        raise InputError(f"{folder}: {_UNFIT_NAME}") from None
     existing = _nearest_existing(folder)
     if not existing.is_dir():
         raise InputError(
@@ -51,9 +64,11 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         yield scratch / "new"
         _move_in(scratch, folder, list(inputs))
     except OSError as error:
+        remedy = "Close any program that has them open, and check the disk's free space."
+        if error.errno == errno.ENAMETOOLONG:
+            remedy = "Choose a shorter name."
         raise InputError(
-            f"{folder}: the results could not be written ({error.strerror or error}). Close any program that "
-            "has them open, and check the disk's free space."
+            f"{folder}: the results could not be written ({error.strerror or error}). {remedy}"
         ) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

@@ -2,12 +2,17 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import weaklink
-from assessing import WEIBULL, vtu_job
+from assessing import WEIBULL, command, vtu_job
 from grids import box, uniaxial
-from weaklink_adapters.files import staged
+from weaklink.report.chart import Axis
+from weaklink.report.scales import STYLES, scale_of
+from weaklink_adapters.files import require_file, staged
+
+TOO_LONG = "a" * 300
 
 
 @pytest.fixture
@@ -29,6 +34,11 @@ def refusal(job, folder):
     [
         ("model", {"file": "nowhere.vtu"}, "nowhere.vtu: no such file"),
         ("model", {"file": "C:\new.vtu"}, "backslash"),
+        ("model", {"file": TOO_LONG}, "Check"),
+        ("model", {"symmetry": 1e30}, "symmetry = 1e+30 has too many digits"),
+        ("defects", {"growth": 1}, "headed [defects.growth]"),
+        ("material", {"fatigue_limit": 1e-300}, "[material]: fatigue_limit = 1e-300"),
+        ("material", {"threshold": 1e-300}, "[material]: threshold = 1e-300"),
         ("model", {"units": None}, "does not say its units"),
         ("model", {"units": "mm-N"}, "unknown units 'mm-N'"),
         ("model", {"region": "NOTCH"}, "no set named 'NOTCH'"),
@@ -131,3 +141,64 @@ def test_a_locked_file_leaves_the_old_results_whole(tmp_path, monkeypatch):
     with pytest.raises(weaklink.InputError, match="in use"):
         write("new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old", "old"]
+
+
+def test_values_that_would_overflow_later(tmp_path, cube):
+    job = vtu_job(tmp_path, *cube)
+    field = {"model": "bilinear", "slope": -0.1, "location": 2.7, "shape": 3, "scale": 0.3}
+    field |= {"second_slope": -0.03, "knee_stress": 200, "scatter_ratio": 1, "reference_size": 1}
+    assert "which is no life" in refusal(job | {"strength": field | {"knee_cycles": 1e-300}}, tmp_path)
+    growth = {"law": "steel_air", "toughness": 2000, "threshold": 1e30}
+    defects = {"material": "C35", "found": "scan.csv", "growth": growth}
+    assert "[defects.growth]: `threshold`" in refusal(job | {"defects": defects}, tmp_path)
+    for sizes in ((1e300, 1e-300), (1e-300, 1e300)):
+        with pytest.raises(weaklink.InputError, match="no finite limit"):
+            weaklink.transfer_limit(300, *sizes, m=1)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        f"demo --out {TOO_LONG}",
+        f"examples fit --out {TOO_LONG}",
+        f"init part.vtu --out {TOO_LONG}",
+        "crack --size 500 --stress-range 300 --law steel_air --toughness 1e300 --json",
+    ],
+    ids=["demo", "examples", "init", "crack"],
+)
+def test_a_bad_flag(tmp_path, cube, arguments):
+    vtu_job(tmp_path, *cube)
+    finished = command(*arguments.split(), cwd=tmp_path)
+    assert (finished.returncode, finished.stdout) == (2, "")
+    assert len(finished.stderr.splitlines()) == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["part.vtu"]
+
+
+def test_a_name_that_the_system_cannot_take():
+    with pytest.raises(weaklink.InputError, match="cannot take"):
+        require_file(Path("a\0b"))
+    with pytest.raises(weaklink.InputError, match="cannot take"), staged(Path("a\0b")):
+        pass
+
+
+@pytest.mark.parametrize(
+    "keyword",
+    [{"scatter": 0.05}, {"samples": 2000.5}, {"model": None}, {"fatigue_limit": [236]}, {"amplitude": "x"}],
+)
+def test_a_keyword_of_the_wrong_type(keyword):
+    with pytest.raises(weaklink.InputError, match=f"{next(iter(keyword))} = "):
+        weaklink.kitagawa(**{"fatigue_limit": 236, "affected_depth": 50} | keyword)
+
+
+def test_numpy_numbers_are_keywords_like_any():
+    given = weaklink.kitagawa(fatigue_limit=np.float32(236), affected_depth=np.int64(50), seed=np.int64(0))
+    assert given == weaklink.kitagawa(fatigue_limit=236, affected_depth=50)
+
+
+def test_the_report_draws_extreme_values():
+    shares = [share for share, _ in Axis.around("Life", [1e-300, 1e300], is_log=True).ticks()]
+    assert len(shares) > 3
+    assert 0 <= min(shares) < max(shares) <= 1
+    style = STYLES["life"]
+    values = np.array([np.nextafter(style.unlimited, 0), style.unlimited])
+    assert scale_of(style, values).severity(values).tolist() == [0, 0]

@@ -56,7 +56,9 @@ def demo(
 ) -> None:
     """Assess a shipped notched shaft, solved with CalculiX."""
     from weaklink.demo import unpack_demo
+    from weaklink_adapters.files import require_writable_folder
 
+    require_writable_folder(out)
     run(unpack_demo(out), out, no_report=no_report, as_json=as_json)
 
 

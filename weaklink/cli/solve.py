@@ -1,5 +1,6 @@
 """`weaklink solve`: CalculiX, then the assessment, then cgx."""
 
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -28,7 +29,7 @@ def solve_and_assess(
     viewer = in_cgx and solver.find_program("cgx", "Put CalculiX's viewer on the PATH, or leave out --show.")
     require_writable_folder(folder)
     for own in (job_file.resolve(job_file.job.model.file), deck.with_suffix(".frd")):
-        if own.exists() and own.resolve() == (folder / writer.RESULTS).resolve():
+        if os.path.exists(own) and own.resolve() == (folder / writer.RESULTS).resolve():
             raise InputError(f"{own}: the results would overwrite it. Choose another folder with --out.")
     model = solved_deck(deck).model
     sources = [Path(source) for source in model.sources]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from weaklink.demo import SHAFT, solved_shaft, unpack
+from weaklink_adapters.files import require_writable_folder
 
 
 class Example(NamedTuple):
@@ -56,6 +57,7 @@ def run_example(name: str, folder: Path, weaklink: Callable[[list[str]], object]
     contents = {file.name: file.read_bytes() for file in files(__name__).joinpath(name).iterdir()}
     if any(file.endswith(".toml") for file in contents):
         contents[SHAFT] = solved_shaft()
+    require_writable_folder(folder)
     unpack(folder, contents)
     # Double quotes are the ones that Windows' shells understand too.
     print(f'$ cd "{folder}"')

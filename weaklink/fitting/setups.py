@@ -1,6 +1,7 @@
 """Which specimen each test was made on, by the options and the table's columns."""
 
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -96,7 +97,7 @@ def _setup(name: str, folder: Path, values: dict[str, float | None]) -> Setup:
     if not is_specimen(name):
         raise InputError(_unknown(name))
     if fold(name) not in _BARS:
-        return Meshed(folder / (name if (folder / name).exists() else name.replace("\\", "/")), ratio)
+        return Meshed(folder / (name if os.path.exists(folder / name) else name.replace("\\", "/")), ratio)
     bar = _BARS[fold(name)]
     if diameter is None or length is None:
         key = "diameter" if diameter is None else "length"

@@ -11,6 +11,9 @@ def _for_all(value: Any) -> Any:
     return {"all": value} if isinstance(value, str) else value
 
 
+Scatters = Annotated[dict[str, str], BeforeValidator(_for_all)]
+
+
 class GrowthTable(Table):
     law: Choice[str] | None = None
     c: Positive | None = None
@@ -32,7 +35,7 @@ class DefectsTable(Table):
     threshold: Positive | None = None
     hardness: Positive | None = None
     reliability: Annotated[Probability, Field(ge=0.01)] | None = None
-    scatter: Annotated[dict[str, str], BeforeValidator(_for_all)] | None = None
+    scatter: Scatters | None = None
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
     found: FileName | None = None
     growth: GrowthTable | None = None

@@ -7,6 +7,8 @@ from pydantic import Field
 from weaklink.job.values import AnyNumberOf, Choice, Count, Number, Positive, Table
 
 Reduction = Annotated[Number, Field(ge=0.1, le=2)]
+Divisor = Annotated[Positive, Field(ge=1e-9, le=1e15)]
+"""The chain squares ratios of these, which must neither overflow nor vanish."""
 
 
 class MaterialTable(Table):
@@ -17,10 +19,10 @@ class MaterialTable(Table):
     compressive_strength: Number | None = None
     normative: bool | None = None
     hardness: Annotated[Number, Field(ge=50, le=1000)] | None = None
-    fatigue_limit: Positive | None = None
+    fatigue_limit: Divisor | None = None
     pulsating_limit: Positive | None = None
-    reference_area: Positive | None = None
-    threshold: Positive | None = None
+    reference_area: Divisor | None = None
+    threshold: Divisor | None = None
     finish: Choice[Literal["machined", "shot_peened", "as_cast"]] = "machined"
     scatter: Positive | None = None
     scatter_upper: Positive | None = None
@@ -31,7 +33,7 @@ class MaterialTable(Table):
     weibull_threshold: Annotated[Number, Field(ge=0)] | None = None
     defect_median: Annotated[Number, Field(ge=1, le=1e4)] | None = None
     defect_scatter: Annotated[Number, Field(gt=0, le=2)] | None = None
-    defect_threshold: Positive | None = None
+    defect_threshold: Divisor | None = None
     intrinsic_crack: Annotated[Number, Field(ge=1, le=1e4)] | None = None
 
 
@@ -46,7 +48,7 @@ class DesignTable(Table):
     technology_factor: Reduction = 1.0
     nucleation: Choice[Literal["surface", "internal"]] = "surface"
     life_factor: Reduction | None = None
-    effective_area: Positive | None = None
+    effective_area: Divisor | None = None
     size_factor: Reduction | None = None
     size_method: Choice[Literal["weakest_link", "defect_distribution"]] | None = None
     critical_distance_method: Choice[Literal["point", "line"]] | None = None

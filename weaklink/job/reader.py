@@ -49,7 +49,7 @@ class JobFile:
     def resolve(self, file: str) -> Path:
         """A path as the job writes it, on any system."""
         folder = self.path.parent if self.path else Path()
-        return folder / os.path.expanduser(file if (folder / file).exists() else file.replace("\\", "/"))
+        return folder / os.path.expanduser(file if os.path.exists(folder / file) else file.replace("\\", "/"))
 
 
 def read_job(source: JobSource, model: Mapping[str, Any] | None = None) -> JobFile:
@@ -136,7 +136,9 @@ def _describe(schema: type[BaseModel], fault: Any) -> str:
             else f"{table}`{keys[-1]}` is missing. Add it."
         )
     if fault["type"] == "model_type":
-        return f"`{keys[-1]}` should be one table, headed [{keys[-1]}]."
+        return f"`{keys[-1]}` should be one table, headed [{'.'.join(keys)}]."
+    if fault["type"] == "int_parsing_size":
+        return f"{table}{keys[-1]} = {repr(fault['input'])[:60]} has too many digits."
     cause = re.sub(r"^(Input|List|Value error,) ", "", fault["msg"]).replace(" after validation", "")
     return f"{table}{keys[-1]} = {repr(fault['input'])[:60]} {cause}."
 

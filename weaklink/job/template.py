@@ -35,7 +35,7 @@ class _Key:
 
 def write_template(target: Path, model: Model, options: ReadOptions, info: Mapping[str, Any]) -> list[str]:
     """Write the job, and return the keys that the user must fill in."""
-    if target.exists():
+    if os.path.lexists(target):
         raise InputError(f"{target}: this file exists and is left as it is. Choose another name with --out.")
     if not model.cases or not info["elements"]:
         refusals = "; ".join(f"{count} elements {why}" for why, count in info["refused"].items())

@@ -33,6 +33,9 @@ def kitagawa(
     """
     options = dict(locals())
 
+    from weaklink.job.reader import validated
     from weaklink.kitagawa.diagrams import describe_diagrams
+    from weaklink.kitagawa.options import Options
 
-    return describe_diagrams(options)
+    options |= {key: options[key] or None for key in ("scatter", "tests", "plot")}
+    return describe_diagrams(dict(validated(Options, options)))

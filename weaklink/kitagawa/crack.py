@@ -26,6 +26,8 @@ def describe_crack(options: Mapping[str, Any]) -> dict[str, Any]:
     growth = CrackGrowth(law, **{key: options[key] for key in _GROWTH_KEYS})
     results = [growth.remaining(size, stress_range, stress_range / (1 - ratio), p) for p in probabilities]
     final = float(results[0].final_size)
+    if not math.isfinite(final):
+        raise InputError("--toughness is so high that no crack is critical. Give it in MPa mm^0.5.")
     return {
         "size": size,
         "final_size": final,

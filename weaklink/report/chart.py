@@ -13,6 +13,7 @@ from weaklink_core.arrays import Floats
 WIDTH, HEIGHT = 620, 270
 """Of the area within the axes."""
 
+_LOG_REACH = 1e120
 _PAPER_TICKS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.999)
 
 
@@ -30,6 +31,8 @@ class Axis:
         shown = shown[np.isfinite(shown) & ((shown > 0) | (not is_log))]
         low, high = (float(shown.min()), float(shown.max())) if len(shown) else (1.0, 1.0)
         if is_log:
+            # Beyond this, the ratio of the ends would overflow.
+            low, high = (min(max(end, 1 / _LOG_REACH), _LOG_REACH) for end in (low, high))
             factor = (high / low) ** 0.04 if high > low else 2.0
             return cls(title, low / factor, high * factor, "log")
         margin = 0.05 * (high - low) or 1.0

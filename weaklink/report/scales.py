@@ -75,12 +75,13 @@ class Scale:
 
     def severity(self, values: Floats) -> Floats:
         """From 0 to 1."""
-        if self.mild == self.severe:
-            return np.zeros(len(values))
         mild, severe = self.mild, self.severe
         values = values.clip(min(mild, severe), max(mild, severe))
         if self.is_log:
             values, mild, severe = np.log(values), math.log(mild), math.log(severe)
+        # Ends that differ only by rounding can have the same logarithm.
+        if mild == severe:
+            return np.zeros(len(values))
         return np.asarray((values - mild) / (severe - mild), dtype=float)
 
     def labels(self) -> list[str]:

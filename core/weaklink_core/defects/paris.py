@@ -96,6 +96,9 @@ class CrackGrowth:
             raise InputError("crack growth needs an end. Give `final_size`, `toughness` or both.")
         if self.fatigue_limit and not self.threshold:
             raise InputError("`fatigue_limit` corrects for short cracks only together with `threshold`.")
+        if self.fatigue_limit and self.threshold:
+            # Its checks belong to the input, not to the first crack.
+            ElHaddad(self.fatigue_limit, self.threshold, self.location)
 
     def remaining(
         self, size: ArrayLike, stress_range: ArrayLike, peak: ArrayLike, probability: float = 0.5

@@ -202,6 +202,10 @@ class Bilinear(FiniteLife):
         super().__post_init__()
         _require_slope("second_slope", self.second_slope)
         require_positive(knee_cycles=self.knee_cycles, knee_stress=self.knee_stress)
+        if not 1e-9 <= self.knee_cycles <= 1e30:
+            raise InputError(
+                f"knee_cycles is {self.knee_cycles:g}, which is no life. Values such as 1e6 are usual."
+            )
         if not 1e-4 <= self.scatter_ratio <= 1e4:
             raise InputError(
                 f"scatter_ratio must lie from 0.0001 to 10000, and is {self.scatter_ratio:g}. "

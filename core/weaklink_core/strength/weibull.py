@@ -62,4 +62,8 @@ def transfer_limit(fatigue_limit: float, from_size: float, to_size: float, m: fl
     """
     require_positive(fatigue_limit=fatigue_limit, from_size=from_size, to_size=to_size)
     specimens = Weibull(m, fatigue_limit, from_size)
-    return specimens.sigma_0 * math.exp((math.log(from_size) - math.log(to_size)) / m)
+    with np.errstate(over="ignore"):
+        limit = specimens.sigma_0 * float(np.exp((math.log(from_size) - math.log(to_size)) / m))
+    if not 0 < limit < math.inf:
+        raise InputError(f"the sizes {from_size:g} and {to_size:g} give no finite limit. Check both, and m.")
+    return limit
