@@ -69,6 +69,8 @@ def weakest_link(
         _describe(population, method, weight, part.symmetry) for population, method, weight in members
     ]
     classical = [each["peak_stress_load_factor"] for each in described]
+    if any(map(_fails_unloaded, assessment.populations, described)):
+        classical = []
     summary |= {
         "peak_stress_load_factor": min(filter(None, classical), default=None),
         "populations": described,
@@ -84,6 +86,13 @@ def weakest_link(
             "or the part holds too few inclusions."
         )
     return Findings(summary, warnings=warnings)
+
+
+def _fails_unloaded(population: Population, described: dict[str, Any]) -> bool:
+    """Whether it has no classical estimate because the preload alone passes its limit."""
+    if described["peak_stress_load_factor"] or population.response.is_homogeneous:
+        return False
+    return bool(population.flaws(0.0).sample.peak >= described["fatigue_limit"])
 
 
 def _describe(population: Population, method: Method, weight: float, symmetry: float) -> dict[str, Any]:

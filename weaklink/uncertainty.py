@@ -64,7 +64,7 @@ def _bounds(sampled: SampledHazard, table: UncertaintyTable, summary: dict[str, 
         ]
 
     def on_load(probability: float, estimate: float | None) -> list[float | None] | None:
-        return interval(sampled.load_factors(probability, estimate)) if estimate else None
+        return interval(sampled.load_factors(probability, estimate, tails)) if estimate else None
 
     median = on_load(0.5, summary["median_load_factor"])
     others = [

@@ -64,9 +64,13 @@ class Population:
 
     @cached_property
     def field(self) -> StressField:
-        return stress_field(
+        field = stress_field(
             self.sites, self.response, self.worker, self.sites.assessed, planes=True, may_skip=self.may_skip
         )
+        if field.is_skipped.any():
+            # The surface has a peak of its own, which must be no mere bound.
+            field.find_peak(np.flatnonzero(self.sites.within(self.region.surface)))
+        return field
 
     @property
     def findley_damage(self) -> Floats | None:

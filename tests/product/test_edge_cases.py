@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 
 import grids
 import weaklink
-from assessing import vtu_job
+from assessing import WEIBULL, vtu_job
+from weaklink_core.hazard.confidence import SampledHazard
 
 CUBE = grids.box("hex8", (1, 1, 1), (10, 10, 10))
 BASQUIN = {
@@ -121,3 +122,67 @@ def test_each_point_has_its_own_allowed_damage(tmp_path):
     assert result.design["damage_sum"] == pytest.approx(far_damage, rel=1e-4)
     lives = 5e4 * np.where(far, 0.1 / far_damage, 0.3 / near_damage)
     assert result.point_fields["life"] == pytest.approx(lives, rel=1e-3)
+
+
+def history_job(folder, samples, mesh=CUBE, stress=None, load=None, **tables):
+    (folder / "history.csv").write_text("\n".join(["force", *map(str, samples)]) + "\n")
+    tables = {"criterion": principal("none"), "strength": BASQUIN} | tables
+    load = [{"series": str(folder / "history.csv"), **(load or {})}]
+    return vtu_job(folder, mesh, uniform(200) if stress is None else stress, load=load, **tables)
+
+
+@pytest.mark.parametrize(("across", "is_hidden"), [(-300, True), (-1, False)])
+def test_cycles_that_the_signed_principal_stress_misses_draw_a_warning(tmp_path, across, is_hidden):
+    job = history_job(tmp_path, [1, -1] * 5, load={"cycles": 10}, preload={"stress": [0, across, 0, 0, 0, 0]})
+    result = weaklink.run(job)
+    assert result.max_equivalent_stress == pytest.approx(0 if is_hidden else 200)
+    assert any("damage is missed" in each for each in result.warnings) == is_hidden
+
+
+def test_lives_from_a_half_counted_residue_draw_a_warning(tmp_path):
+    half, closed = (
+        weaklink.run(history_job(tmp_path, [0, 1, -1, 0], load=load)) for load in ({}, {"residue": "closed"})
+    )
+    assert half.finite_life["median_life"] == pytest.approx(2 * closed.finite_life["median_life"], rel=0.01)
+    assert any("2 times the damage" in each for each in half.warnings)
+    assert not any("residue" in each for each in closed.warnings)
+
+
+def test_the_surface_peak_is_counted_when_the_part_s_lies_inside(tmp_path, monkeypatch):
+    mesh = grids.box("hex8", (6, 6, 6), (10, 10, 10))
+    stress = grids.uniaxial(50 + 200 * np.prod(np.sin(np.pi * mesh.points / 10), axis=1))
+    samples = np.sin(1.1 * np.arange(50)) + 0.5
+    strength = BASQUIN | {"domain": "volume", "location": 2.3, "scale": 0.5}
+    job = history_job(
+        tmp_path, samples, mesh, stress, {"cycles": 1e3}, criterion={"k": 0.3}, strength=strength
+    )
+    everywhere = weaklink.run(job)
+    monkeypatch.setattr("weaklink_core.loading.field._QUICKLY_COUNTED", 0)
+    assert weaklink.run(job).max_surface_stress == pytest.approx(everywhere.max_surface_stress)
+
+
+def test_no_classical_estimate_if_the_preload_alone_fails_one_population(tmp_path):
+    job = vtu_job(
+        tmp_path,
+        CUBE,
+        uniform(100),
+        preload={"stress": [900, 0, 0, 0, 0, 0]},
+        strength=[WEIBULL, WEIBULL | {"domain": "surface", "criterion": {"k": 0.3}}],
+    )
+    result = weaklink.run(job)
+    assert [bool(each["peak_stress_load_factor"]) for each in result.populations] == [True, False]
+    assert result.peak_stress_load_factor is None
+
+
+def test_bounds_on_the_load_under_goodman_s_line(tmp_path):
+    criterion = principal("goodman") | {"tensile_strength": 500}
+    load = [{"ratio": 0, "cycles": 1e6}]
+    result = weaklink.run(
+        vtu_job(tmp_path, CUBE, uniform(200), load=load, criterion=criterion, strength=BASQUIN)
+    )
+    locations = np.array([2.84, 2.96])
+    sampled = SampledHazard(result._assessment.against_load, [{"location": locations}])
+    limits = 10 ** (locations + 0.05 * math.log(2) ** 0.4 - 0.6)
+    assert sampled.load_factors(0.5, result.median_load_factor, (0.025, 0.975)) == pytest.approx(
+        limits / (1 + limits / 500) / 100, rel=5e-4
+    )

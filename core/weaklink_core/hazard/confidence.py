@@ -99,13 +99,27 @@ class SampledHazard:
         rows = self._rows[:count]
         return self._compress(hazard).log_hazards(rows, np.full(len(rows), math.log(scale)))
 
-    def load_factors(self, probability: float, estimate: float) -> Floats:
-        """For each sample; zero or infinite where no load gives the probability."""
+    def load_factors(self, probability: float, estimate: float, tails: Sequence[float] = ()) -> Floats:
+        """For each sample; zero or infinite where no load gives the probability. Best at these quantiles."""
         if isinstance(self._part, ProportionalHazard):
             return self._scales(self._part, probability, estimate)
         # With a preload, the inverse of the factor on all stress is nearly linear in the load factor.
         loads = estimate * np.array(_PRELOADED_LOADS)
-        usage = np.array([1 / self._scales(self._part.at(load)[0], probability, 1.0) for load in loads])
+        usage = self._usage(loads, probability)
+        found = self._crossings(loads, usage)
+        # Where it bends, as under Goodman's line, a further pass at each bound corrects that bound.
+        further = np.quantile(found, tails, method="inverted_cdf")
+        if len(further := further[np.isfinite(further) & (further > 0)]):
+            loads, order = np.unique(np.concatenate([loads, further]), return_index=True)
+            usage = np.concatenate([usage, self._usage(further, probability)])[order]
+        return self._crossings(loads, usage)
+
+    def _usage(self, loads: Floats, probability: float) -> Floats:
+        """(loads, samples)."""
+        return np.array([1 / self._scales(self._part.at(load)[0], probability, 1.0) for load in loads])
+
+    def _crossings(self, loads: Floats, usage: Floats) -> Floats:
+        """The load at which each sample's usage reaches one."""
         after = (usage < 1).sum(axis=0).clip(1, len(loads) - 1)
         lower, upper = usage[after - 1, self._rows], usage[after, self._rows]
         share = np.divide(1 - lower, upper - lower, out=np.full(len(lower), np.inf), where=upper > lower)

@@ -44,6 +44,13 @@ class StressField:
         self.values[sites], self.is_skipped[sites] = found, False
         return found
 
+    def find_peak(self, sites: Ints) -> None:
+        """Count those of some sites whose bounds exceed every known value among them."""
+        known = self.values[sites[~self.is_skipped[sites]]].max(initial=0)
+        doubtful = sites[self.is_skipped[sites] & (self.values[sites] > known)]
+        if len(doubtful):
+            greatest_first(self.values[doubtful], lambda rows: self.evaluate(doubtful[rows]), 1)
+
 
 def stress_field(
     sites: Sites,
