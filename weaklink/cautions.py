@@ -41,7 +41,7 @@ def _about_load(population: Population) -> Iterator[str]:
             "Check `units`, and that [strength] is in MPa."
         )
     if population.hazard.log_total == -np.inf:
-        yield "The stress stays below the strength model's threshold, so the probability is zero and the map empty."
+        yield "The stress is so far below the strength that the probability is zero, and the hazard map empty."
     planes, damage = population.field.planes, population.findley_damage
     if planes is not None and damage is not None and population.hot_spots:
         site = population.hot_spots[0].site

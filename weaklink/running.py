@@ -62,7 +62,8 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
     findings = [Findings(warnings=part.warnings + stress_warnings + loading.warnings + methods.warnings)]
     inspection = job_file.resolve(job.defects.found) if job.defects and job.defects.found else None
     if methods.defects:
-        findings.append(defect_findings(methods.defects, loaded, inspection, part.units.length))
+        with located(job_file.name):
+            findings.append(defect_findings(methods.defects, loaded, inspection, part.units.length))
 
     with located(part.model.sources[0]):
         design = methods.component and run_design(job.design or DesignTable(), methods.component, loaded)

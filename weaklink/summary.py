@@ -48,7 +48,9 @@ def sizes(region: Region, symmetry: float) -> dict[str, float | None]:
 def sizes_and_peaks(population: Population, symmetry: float) -> dict[str, float | None]:
     def effective_size(name: DomainName) -> float | None:
         integrals = population.effective_sizes
-        return symmetry * math.exp(integrals[name].log_total) if name in integrals else None
+        if name not in integrals or population.samples[name].vanishes(population.strength.log_density):
+            return None
+        return symmetry * math.exp(integrals[name].log_total)
 
     def peak(name: DomainName) -> float | None:
         return population.samples[name].peak if len(population.domains.get(name, ())) else None

@@ -158,7 +158,9 @@ def peak_stress_load_factor(population: Population, fatigue_limit: float) -> flo
 
 
 def _effective_size(sample: StressSample, strength: Strength) -> Integral:
-    def log_weight(stress: Floats) -> Floats:
-        return strength.log_weight(stress, sample.peak) if sample.peak > 0 else np.full(stress.shape, -np.inf)
+    has_hazard = sample.peak > 0 and not sample.vanishes(strength.log_density)
 
-    return sample.integrate(log_weight, is_power_law=strength.is_power_law and sample.peak > 0)
+    def log_weight(stress: Floats) -> Floats:
+        return strength.log_weight(stress, sample.peak) if has_hazard else np.full(stress.shape, -np.inf)
+
+    return sample.integrate(log_weight, is_power_law=strength.is_power_law and has_hazard)

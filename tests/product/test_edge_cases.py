@@ -186,3 +186,15 @@ def test_bounds_on_the_load_under_goodman_s_line(tmp_path):
     assert sampled.load_factors(0.5, result.median_load_factor, (0.025, 0.975)) == pytest.approx(
         limits / (1 + limits / 500) / 100, rel=5e-4
     )
+
+
+@pytest.mark.parametrize("shape", ["hex8", "tet10"])
+@pytest.mark.parametrize("scale", [1e-4, 0.03, 0.3, 0.45, 0.7])
+def test_inclusions_under_a_unit_load_give_the_same_endurance_load(tmp_path, shape, scale):
+    """So far below the strength, the hazard is steeper than the stress is exact."""
+    mesh = grids.box(shape, (2, 2, 2), (20, 10, 10))
+    strength = {"model": "gpd", "mu": 0.1, "sigma_0": 4, "hardness": 260}
+    job = vtu_job(tmp_path, mesh, grids.uniaxial(200 + 3 * mesh.points[:, 0]), strength=strength)
+    light = weaklink.run(job | {"load": {"ratio": -1, "scale": scale}})
+    assert scale * light.median_load_factor == pytest.approx(weaklink.run(job).median_load_factor, rel=1e-4)
+    assert (light.effective_volume is None) == (scale < 0.5)

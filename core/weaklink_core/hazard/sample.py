@@ -29,6 +29,13 @@ _ALWAYS_EXACT = 500
 _LEAST_TURNING = 1e-3
 """Where a long history is counted, a patch whose stress turns less takes its equivalent stress from its nodes."""
 
+_STRESS_NOISE = 1e-6
+"""The relative error of a searched criterion. No integral can be surer than its effect."""
+
+_MOST_NOISE = 0.01
+_LOG_NO_HAZARD = -800
+"""A density this low leaves a hazard below the least float, on a part of any size."""
+
 _PATCHES_AT_ONCE = 8192
 _MOST_ROUNDS = 60
 _MOST_CELLS = 4_000_000
@@ -139,6 +146,8 @@ class StressSample:
 
     def integrate(self, log_density: LogDensity, *, is_power_law: bool = False) -> Integral:
         (self.refine_power_law if is_power_law else self.refine)(log_density)
+        if self.vanishes(log_density):
+            return Integral(-math.inf, np.zeros(len(self.node_peaks)))
         log_scale, density = self._scaled(log_density)
         values = np.concatenate([np.empty(0), *(group.integrals(density) for group in self._groups)])
         total = float(values.sum())
@@ -174,8 +183,9 @@ class StressSample:
     def refine(self, log_density: LogDensity, tolerance: float = TOLERANCE) -> bool:
         """Bring the integral of this integrand within the tolerance. True if that took new points."""
         log_scale, density = self._scaled(log_density)
-        if log_scale == -math.inf:
+        if log_scale == -math.inf or self.vanishes(log_density):
             return False
+        tolerance = max(tolerance, min(self._noise(log_density), _MOST_NOISE))
         before = self._cell_count()
         at_stake = [group.patches.sizes * density(group.ceilings) for group in self._groups]
         rough = [group.rough_integrals(density) for group in self._groups]
@@ -202,6 +212,14 @@ class StressSample:
             "the hazard rises too steeply with stress to be integrated over this mesh. "
             "Check the strength parameters and the units, or name a smaller `region`."
         )
+
+    def vanishes(self, log_density: LogDensity) -> bool:
+        """Too steep to integrate, and so small that nothing is lost."""
+        return self._noise(log_density) > _MOST_NOISE and self._scaled(log_density)[0] < _LOG_NO_HAZARD
+
+    def _noise(self, log_density: LogDensity) -> float:
+        below, at_peak = log_density(self.peak * np.array([1 - _STRESS_NOISE, 1]))
+        return float(at_peak - below) if at_peak > -math.inf else 0.0
 
     def _cell_count(self) -> int:
         return sum(len(group.cells.patches) for group in self._groups)
