@@ -13,7 +13,7 @@ from weaklink.finite_life import finite_life
 from weaklink.job.design_schema import DesignTable
 from weaklink.job.loads import Loading, build_loading
 from weaklink.job.methods import Methods, build_methods
-from weaklink.job.part import Part, read_part
+from weaklink.job.part import Part, read_part, read_sites
 from weaklink.job.reader import JobFile, JobSource, read_job
 from weaklink.populations import assess, weakest_link
 from weaklink.reading import PathName
@@ -26,7 +26,6 @@ from weaklink_adapters.files import require_writable_folder
 from weaklink_core.contours import contours
 from weaklink_core.design.chain import LoadedPart
 from weaklink_core.errors import located
-from weaklink_core.loading.sites import gather_sites
 from weaklink_core.work import Worker
 
 
@@ -58,7 +57,9 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
     methods = build_methods(job_file)
     part = read_part(job_file)
     loading = build_loading(job_file, len(part.model.cases))
-    loaded, stress_warnings = _load(part, loading, worker, not job.output.count_everywhere)
+    sites, stress_warnings = read_sites(part, loading.cases)
+    may_skip = not job.output.count_everywhere
+    loaded = LoadedPart(part.region, sites, loading.blocks, part.symmetry, worker, may_skip)
     findings = [Findings(warnings=part.warnings + stress_warnings + loading.warnings + methods.warnings)]
     inspection = job_file.resolve(job.defects.found) if job.defects and job.defects.found else None
     if methods.defects:
@@ -101,15 +102,6 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
     if out is not None:
         result.write(out, report)
     return result
-
-
-def _load(part: Part, loading: Loading, worker: Worker, may_skip: bool) -> tuple[LoadedPart, list[str]]:
-    stresses = list(part.model.read_stress(loading.cases))
-    names = [f"case {case + 1}" for case in loading.cases]
-    with located(part.model.sources[0]):
-        sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
-    warnings = [warning for stress in stresses for warning in stress.warnings]
-    return LoadedPart(part.region, sites, loading.blocks, part.symmetry, worker, may_skip), warnings
 
 
 def _resolved(job_file: JobFile, part: Part, loading: Loading, methods: Methods) -> dict[str, Any]:

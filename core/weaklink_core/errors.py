@@ -11,10 +11,12 @@ class InputError(ValueError):
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put a file or a job table in front of the message of any InputError raised inside."""
+    """Put a file or a job table in front of the message of any InputError raised inside, once."""
     try:
         yield
     except InputError as error:
+        if str(error).startswith(f"{place}: "):
+            raise
         raise InputError(f"{place}: {error}") from None
 
 

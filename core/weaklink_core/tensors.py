@@ -35,6 +35,12 @@ def rotate(stress: Floats, axes: Floats) -> Floats:
     return from_matrix(axes @ to_matrix(stress) @ np.swapaxes(axes, -1, -2))
 
 
+def upright(normals: Floats) -> Floats:
+    """Of the two normals of each plane, (planes, 3), the one whose largest component is positive."""
+    largest = np.take_along_axis(normals, np.abs(normals).argmax(axis=1)[:, None], axis=1)
+    return np.asarray(normals * np.sign(largest) + 0.0, dtype=float)
+
+
 def hydrostatic(stress: Floats) -> Floats:
     """A third of the trace of (..., 6) stress."""
     stress = _components(stress)

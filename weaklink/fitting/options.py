@@ -6,6 +6,7 @@ from pydantic import Field
 
 from weaklink.job.values import Choice, FileName, Number, Table
 from weaklink_core.errors import InputError
+from weaklink_core.strength import default_domain
 from weaklink_core.strength.gpd import Inclusions
 
 Size = Annotated[Number, Field(ge=1e-9, le=1e15)]
@@ -30,7 +31,7 @@ class Options(Table):
 
     @property
     def flaws_in(self) -> Literal["surface", "volume"]:
-        return self.domain or ("volume" if self.model in ("weibull", "gpd") else "surface")
+        return self.domain or default_domain(self.model)
 
     def murakami(self, ratio: float = -1.0) -> dict[str, float]:
         """`q`, for the model that has it."""

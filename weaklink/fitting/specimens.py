@@ -1,7 +1,7 @@
 """Setups to specimens with their stress, all under one criterion."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from weaklink.fitting.options import Options
 from weaklink.fitting.setups import Bar, Meshed, Setup
 from weaklink.job.criterion import build_criterion
 from weaklink.job.loads import build_loading
-from weaklink.job.part import read_part
+from weaklink.job.part import read_part, read_sites
 from weaklink.job.reader import JobFile, choose, read_job
 from weaklink.job.schema import CriterionTable
 from weaklink_core.assessment import Population
@@ -19,7 +19,7 @@ from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.series import Specimen
 from weaklink_core.fitting.specimens import equivalent_per_nominal, meshed, round_bar
 from weaklink_core.loading.response import WorstBlock
-from weaklink_core.loading.sites import gather_sites
+from weaklink_core.strength.protocol import parameters_of
 from weaklink_core.strength.weibull import Weibull
 from weaklink_core.work import Worker
 
@@ -74,7 +74,7 @@ def build_specimens(setups: Sequence[Setup], options: Options, worker: Worker) -
             f"The criterion ignores mean stress, so this fit holds only for loads at R = {ratio:g}."
         )
     name = next(name for name, kind in CRITERIA.items() if kind is type(criterion))
-    table = {"name": name, **_fields(criterion)} if matters else None
+    table = {"name": name, **parameters_of(criterion)} if matters else None
     return Specimens(tuple(specimens), table, ratio, warnings, inputs)
 
 
@@ -142,10 +142,8 @@ def _from_job(
             raise InputError(
                 "its load is static, and the tests are cyclic. Give `ratio` or several instants."
             )
-    stresses = list(part.model.read_stress(loading.cases))
+    sites, stress_warnings = read_sites(part, loading.cases)
     with located(part.model.sources[0]):
-        cases = [f"case {case + 1}" for case in loading.cases]
-        sites = gather_sites(part.model.mesh, part.region.elements, stresses, cases)
         # A stand-in strength, for the warnings about where the hazard lies.
         strength = Weibull(_USUAL_MODULUS, nominal, 1.0)
         response = WorstBlock(criterion, loading.blocks)
@@ -157,9 +155,5 @@ def _from_job(
                 f"the peak equivalent stress, {flaws.peak:.4g} MPa, is {specimen.peak:.3g} times the nominal stress. "
                 "Check --nominal-stress and `units`."
             )
-        warnings = [*part.warnings, *(each for stress in stresses for each in stress.warnings)]
+        warnings = part.warnings + stress_warnings
         return specimen, warnings + cautions(part, flaws), [Path(each) for each in part.model.sources]
-
-
-def _fields(criterion: Any) -> Mapping[str, Any]:
-    return asdict(criterion)

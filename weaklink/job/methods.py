@@ -1,6 +1,5 @@
 """The methods that a job names, built and checked before any model is read."""
 
-import dataclasses
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +14,7 @@ from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.design.component import Component
 from weaklink_core.errors import InputError, located
 from weaklink_core.loading.mean_stress import MeanStress
-from weaklink_core.strength.protocol import Strength
+from weaklink_core.strength.protocol import Strength, parameters_of
 from weaklink_core.strength.sn import FiniteLife
 
 _LEAST_DESIGN_K = 0.01
@@ -33,13 +32,13 @@ class Method:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {key: value for key, value in _fields(self.chosen.strength).items() if key != "cycles"}
+        return {key: value for key, value in parameters_of(self.chosen.strength).items() if key != "cycles"}
 
     @property
     def criterion_table(self) -> dict[str, Any]:
         return self.wanted.model_dump(
             include={"name", "mean_stress", "tensile_strength"}, exclude_none=True
-        ) | _fields(self.criterion)
+        ) | parameters_of(self.criterion)
 
     def fatigue_limit(self, strength: Strength) -> float:
         """For the classical estimate. `strength` is the chosen one at the job's life."""
@@ -121,7 +120,3 @@ def _component(job_file: JobFile) -> Component | None:
     if not isinstance(criterion, Findley) or criterion.k < _LEAST_DESIGN_K:
         raise InputError(f"[criterion]: the design chain needs a k of at least {_LEAST_DESIGN_K}.")
     return replace(component, findley_k=criterion.k)
-
-
-def _fields(method: Any) -> dict[str, Any]:
-    return dataclasses.asdict(method)

@@ -9,6 +9,7 @@ from weaklink.reading import with_units
 from weaklink_adapters.options import ReadOptions
 from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError, located
+from weaklink_core.loading.sites import Sites, gather_sites
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import Plane, Region, select_region, set_names
 from weaklink_core.model import Model
@@ -57,6 +58,15 @@ def part_of(source: JobFile, model: Model) -> Part:
         region = select_region(model.mesh, table.region, cuts)
         symmetry = _symmetry(table, model)
     return Part(model, units, symmetry, region, list(model.warnings))
+
+
+def read_sites(part: Part, cases: list[int]) -> tuple[Sites, list[str]]:
+    """The stress of some result sets, counted from 0, and the reader's warnings about them."""
+    stresses = list(part.model.read_stress(cases))
+    names = [f"case {case + 1}" for case in cases]
+    with located(part.model.sources[0]):
+        sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
+    return sites, [warning for stress in stresses for warning in stress.warnings]
 
 
 def _stated_units(source: JobFile) -> Units | None:

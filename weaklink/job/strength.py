@@ -15,7 +15,7 @@ from weaklink_core.assessment import DomainName
 from weaklink_core.design.component import Component
 from weaklink_core.errors import InputError, suggest
 from weaklink_core.fitting.fit import Fit
-from weaklink_core.strength import STRENGTH_MODELS
+from weaklink_core.strength import STRENGTH_MODELS, default_domain
 from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.protocol import Strength
 
@@ -37,7 +37,7 @@ def choose_strength(job_file: JobFile, table: StrengthTable, component: Componen
         table = StrengthTable.model_validate(_of_material(component) | table.model_dump(exclude_none=True))
     if table.model is None:
         raise InputError(f"`model` is missing. {suggest('', STRENGTH_MODELS)} Or name a saved `fit`.")
-    domain: DomainName = table.domain or ("volume" if table.model in ("weibull", "gpd") else "surface")
+    domain = table.domain or default_domain(table.model)
     warnings = []
     if table.domain is None and table.model != "gpd":
         unit = "an area in mm^2" if domain == "surface" else "a volume in mm^3"

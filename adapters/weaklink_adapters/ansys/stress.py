@@ -10,11 +10,10 @@ from weaklink_adapters.ansys.records import damaged
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.mesh.extrapolation import from_corners
 from weaklink_core.mesh.mesh import Block
+from weaklink_core.tensors import rotate
 
 _LARGEST_STRESS = 1e20
 _LARGEST_ANGLE = 720.0
-_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
-_ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +76,7 @@ def _corner_angles(angles: ElementRecords, rows: Ints, corners: Ints, slots: int
 def to_global(values: Floats, degrees: Floats) -> Floats:
     """Global stress (..., 6) from that in axes turned about z, the new x, then the new y by (..., 3)."""
     axes = _turn(degrees[..., 0], 0, 1) @ _turn(degrees[..., 1], 1, 2) @ _turn(degrees[..., 2], 2, 0)
-    return (axes @ values[..., _AS_MATRIX] @ axes.swapaxes(-1, -2))[..., _ROWS, _COLUMNS]
+    return rotate(values, axes)
 
 
 def _turn(degrees: Floats, start: int, end: int) -> Floats:

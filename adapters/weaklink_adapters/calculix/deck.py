@@ -108,7 +108,7 @@ def _adjustable(deck: Deck) -> Mask:
 
 def _counterpart(solved: Mesh, block: Block, rows: Ints) -> Block:
     """The result file's form of a block of the deck."""
-    index = int(np.searchsorted(solved.offsets, rows[0], side="right")) - 1
+    index = solved.block_index(rows[0])
     found, rows = solved.blocks[index], rows - solved.offsets[index]
     other = (rows < 0) | (rows >= len(found))
     other |= found.shape.name not in (block.shape.name, _EXPANDED.get(block.shape.name, ("",))[0])

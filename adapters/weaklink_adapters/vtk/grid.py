@@ -1,7 +1,6 @@
 """An unstructured grid as a file holds it, whichever library read it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -104,17 +103,6 @@ def column(values: NDArray[Any]) -> Array:
 
 def damaged(cause: str) -> InputError:
     return InputError(f"the file is damaged or incomplete: {cause}. Write or copy it again.")
-
-
-@contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    """Start the message of any InputError with `path`."""
-    try:
-        yield
-    except InputError as error:
-        if str(error).startswith(f"{path}: "):
-            raise
-        raise InputError(f"{path}: {error}") from None
 
 
 def from_blocks(points: NDArray[Any], blocks: Sequence[tuple[int, NDArray[Any]]]) -> Grid:

@@ -14,9 +14,9 @@ from vtkmodules.vtkCommonCore import VTK_BIT, vtkLogger, vtkOutputWindow, vtkStr
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from weaklink_adapters.files import require_file
-from weaklink_adapters.vtk.grid import Array, Grid, Series, blaming, damaged, joined
+from weaklink_adapters.vtk.grid import Array, Grid, Series, damaged, joined
 from weaklink_adapters.vtk.layout import check_layout, parse_xml
-from weaklink_core.errors import InputError
+from weaklink_core.errors import InputError, located
 
 
 def open_series(path: Path) -> Series:
@@ -54,7 +54,7 @@ def _steps(path: Path) -> dict[float | None, list[Path]]:
 def _pieces(path: Path) -> list[Path]:
     if path.suffix.lower() != ".pvtu":
         return [path]
-    with blaming(path):
+    with located(path):
         entries = parse_xml(path.read_bytes(), "PUnstructuredGrid").findall("PUnstructuredGrid/Piece")
         if not entries:
             raise InputError("it lists no pieces. Check that the solver wrote results.")
@@ -73,7 +73,7 @@ def _referred(path: Path, entry: Element, key: str, suffixes: tuple[str, ...]) -
 
 
 def _load_vtu(path: Path) -> Grid:
-    with blaming(path):
+    with located(path):
         require_file(path)
         reader = vtkXMLUnstructuredGridReader()
         reader.SetFileName(str(path))

@@ -6,10 +6,10 @@ from pathlib import Path
 from weaklink_adapters.options import ReadOptions
 from weaklink_adapters.vtk.child import load_in_child
 from weaklink_adapters.vtk.choosing import choose_stress
-from weaklink_adapters.vtk.grid import Grid, Series, blaming
+from weaklink_adapters.vtk.grid import Grid, Series
 from weaklink_adapters.vtk.tensors import Tensor, find_tensors
 from weaklink_adapters.vtk.topology import Topology, build_mesh
-from weaklink_core.errors import InputError
+from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Case, Model, Stress
 
@@ -32,7 +32,7 @@ OPTIONS = ("stress_array",)
 
 def read(path: Path, options: ReadOptions) -> Model:
     """A case for each time step and each chosen stress array."""
-    with blaming(path):
+    with located(path):
         series = _open(path)
         # The last step, because a first one is often written before there is any stress.
         last = len(series.times) - 1
@@ -46,7 +46,7 @@ def read(path: Path, options: ReadOptions) -> Model:
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
         loaded, current = last, grid
         for step, name in (cases[index] for index in indices):
-            with blaming(path):
+            with located(path):
                 if step != loaded:
                     loaded, current = step, grid if step == last else _load_like(grid, series, step)
                 tensor = find_tensors(current).get(name)

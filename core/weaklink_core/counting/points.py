@@ -18,6 +18,7 @@ from weaklink_core.counting.principal import count_points, linear_terms, unit_re
 from weaklink_core.counting.rainflow import rainflow
 from weaklink_core.criteria.paths import in_blocks
 from weaklink_core.errors import InputError
+from weaklink_core.tensors import upright
 
 __all__ = ["PointCycles", "SeriesBounds", "extreme_instants", "plane_cycles", "principal_cycles"]
 
@@ -82,9 +83,7 @@ def plane_cycles(
     cycles, rows = _gathered(
         lambda block, out: search.count(parts[block], out), len(parts), search.room, size
     )
-    normals = rows[:, 2:]
-    largest = np.take_along_axis(normals, np.abs(normals).argmax(axis=1)[:, None], axis=1)
-    return replace(cycles, normals=normals * np.sign(largest) + 0.0)
+    return replace(cycles, normals=upright(rows[:, 2:]))
 
 
 def _checked(tensors: Floats, series: Floats, static: Floats) -> tuple[Floats, Floats, Floats]:

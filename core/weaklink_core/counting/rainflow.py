@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weaklink_core.arrays import Floats
+from weaklink_core.arrays import Floats, real_array
 from weaklink_core.counting.fourpoint import find_turns, push_turns
 from weaklink_core.errors import InputError
 
@@ -163,14 +163,7 @@ def _chunks(signal: Any) -> Iterator[Any]:
 
 
 def _real_samples(chunk: Any) -> Floats:
-    if np.ma.is_masked(chunk):  # type: ignore[no-untyped-call, unused-ignore]
-        raise InputError("The signal has masked values. Fill them or cut them out.")
-    try:
-        samples = np.asarray(chunk)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The signal is not a regular array. {_EXPECTED}") from error
-    if samples.dtype.kind not in "fiu":
-        raise InputError(f"The signal holds values of type {samples.dtype}. {_EXPECTED}")
+    samples = real_array(chunk, "The signal", _EXPECTED, "cut them out")
     if samples.ndim != 1:
         raise InputError(f"The signal has shape {samples.shape}. {_EXPECTED}")
     return samples

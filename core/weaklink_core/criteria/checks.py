@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weaklink_core.arrays import Floats
+from weaklink_core.arrays import Floats, real_array
 from weaklink_core.errors import InputError
 
 # Sums of squares overflow beyond this.
@@ -37,14 +37,7 @@ def ratio_error(criterion: str, what: str, ratio: float, allowed: str) -> InputE
 def checked_history(history: ArrayLike) -> Floats:
     """A finite (points, instants, 6) history, in the one array layout that the kernels are compiled for."""
     expected = "Give real numbers of shape (points, instants, 6), in the order xx yy zz xy yz xz."
-    if np.ma.is_masked(history):  # type: ignore[no-untyped-call, unused-ignore]
-        raise InputError("The stress history has masked values. Fill them or leave those points out.")
-    try:
-        given = np.asarray(history)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The stress history is not a regular array. {expected}") from error
-    if given.dtype.kind not in "fiu":
-        raise InputError(f"The stress history holds values of type {given.dtype}. {expected}")
+    given = real_array(history, "The stress history", expected, "leave those points out")
     if given.ndim != 3 or given.shape[2] != 6 or given.shape[1] == 0:
         raise InputError(f"The stress history has shape {given.shape}. {expected}")
     stress: Floats = np.require(given, np.float64, ["C", "A", "W"])

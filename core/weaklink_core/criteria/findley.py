@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from weaklink_core.arrays import Floats
@@ -11,6 +10,7 @@ from weaklink_core.criteria.checks import check_parameter, checked_history, limi
 from weaklink_core.criteria.paths import over_paths
 from weaklink_core.criteria.plane_of_pair import planes_of_pairs
 from weaklink_core.criteria.plane_search import search_planes
+from weaklink_core.tensors import upright
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +63,9 @@ def findley(history: ArrayLike, k: float) -> FindleyResult:
     planes = over_paths(
         checked_history(history), lambda ends: _straight(ends, k), lambda h: search_planes(h, k)
     )
-    normal = planes[:, 2:]
-    largest = np.take_along_axis(normal, np.abs(normal).argmax(axis=1)[:, None], axis=1)
     return FindleyResult(
         damage=_damage(planes, k),
-        normal=normal * np.sign(largest) + 0.0,
+        normal=upright(planes[:, 2:]),
         shear_amplitude=planes[:, 0].copy(),
         normal_stress=planes[:, 1].copy(),
     )

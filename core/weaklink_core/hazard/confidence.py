@@ -11,7 +11,7 @@ import numpy as np
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.hazard.part import Flaws, PartHazard, ProportionalHazard, log_hazard_of
-from weaklink_core.strength.protocol import Strength
+from weaklink_core.strength.protocol import Strength, parameters_of
 
 Samples = Mapping[str, Floats]
 """Values of some of a strength model's parameters; empty where they are taken as known."""
@@ -46,7 +46,9 @@ class _Compressed:
         for distribution, strength, samples in zip(
             self.distributions, self.strengths, self.samples, strict=True
         ):
-            parameters = _fields(strength) | {name: values[rows, None] for name, values in samples.items()}
+            parameters = parameters_of(strength) | {
+                name: values[rows, None] for name, values in samples.items()
+            }
             logs = strength.log_densities(np.exp(log_scales)[:, None] * distribution.stress, **parameters)
             greatest = logs.max(axis=1, initial=-1e300)
             with np.errstate(divide="ignore"):
@@ -161,7 +163,7 @@ class SampledHazard:
             if samples and flaws.sample.peak > 0:
                 first = {name: values[:_STEEPNESS_SAMPLES, None] for name, values in samples.items()}
                 near_peak = scale * flaws.sample.peak * np.array([0.999, 1])
-                logs = flaws.strength.log_densities(near_peak, **(_fields(flaws.strength) | first))
+                logs = flaws.strength.log_densities(near_peak, **(parameters_of(flaws.strength) | first))
                 steepest = np.diff(logs.clip(min=-750)).argmax()
                 steep: Any = flaws.strength
                 steep = dataclasses.replace(
@@ -177,7 +179,3 @@ class SampledHazard:
         return _Compressed(
             distributions, [flaws.strength for flaws in hazard.populations], self._samples, hazard.symmetry
         )
-
-
-def _fields(strength: Any) -> dict[str, Any]:
-    return dataclasses.asdict(strength)

@@ -1,5 +1,7 @@
 """Strength models, by their names in a job. A model's fields are its job keys."""
 
+from typing import Literal
+
 from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.lognormal import LogNormal
 from weaklink_core.strength.protocol import Strength
@@ -13,3 +15,8 @@ STRENGTH_MODELS: dict[str, type[Strength]] = {
     "basquin": Basquin,
     "bilinear": Bilinear,
 }
+
+
+def default_domain(model: str) -> Literal["surface", "volume"]:
+    """Where a model's flaws lie if neither the job nor the fit says."""
+    return "volume" if model in ("weibull", "gpd") else "surface"

@@ -1,8 +1,9 @@
 """What a strength model is."""
 
+import dataclasses
 import math
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -44,6 +45,11 @@ def relative_to_peak(strength: Strength, stress: Floats, peak: float) -> Floats:
     """`log_weight` for a model whose effective size is the one that gives the same hazard at the peak."""
     at_peak = float(strength.log_density(np.array(peak)))
     return strength.log_density(stress) - at_peak if at_peak > -math.inf else np.full(stress.shape, -np.inf)
+
+
+def parameters_of(method: Any) -> dict[str, Any]:
+    """The fields of a strength model or a criterion. Their protocols do not say that they are dataclasses."""
+    return dataclasses.asdict(method)
 
 
 def require_positive(**parameters: float) -> None:
