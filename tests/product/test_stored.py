@@ -24,11 +24,9 @@ def hazard(model, p):
     return 6 * ((damage - p["location"]) / p["scale"]) ** p["shape"] / p["reference_size"]
 
 
-@pytest.mark.parametrize(
-    "path", sorted((needs.ROOT / "tests/stored").glob("*.fit.json.gz")), ids=lambda path: path.name
-)
-def test_a_stored_fit_gives_its_probability_and_bounds(tmp_path, path):
-    content = gzip.decompress(path.read_bytes())
+@pytest.mark.parametrize("model", ["weibull", "basquin"])
+def test_a_stored_fit_gives_its_probability_and_bounds(tmp_path, model):
+    content = gzip.decompress((needs.ROOT / f"tests/stored/release-1/{model}.fit.json.gz").read_bytes())
     (tmp_path / "old.json").write_bytes(content)
     saved = json.loads(content)
     load, strength = {"ratio": -1, "cycles": CYCLES}, {"fit": tmp_path / "old.json"}
