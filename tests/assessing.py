@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 import vtu_files
-from weaklink.summary import summarise
-from weaklink_core.assessment import Assessment, Population
+from weaklink.methods.weakest_link.summary import summarise
 from weaklink_core.criteria import CRITERIA
-from weaklink_core.loading.blocks import LoadBlock
-from weaklink_core.loading.response import WorstBlock
-from weaklink_core.loading.sites import gather_sites
+from weaklink_core.cycles.loads import LoadBlock
+from weaklink_core.damage.response import WorstBlock
+from weaklink_core.hazard.assessment import Assessment, Population
+from weaklink_core.local.sites import gather_sites
 from weaklink_core.mesh.region import select_region
 from weaklink_core.model import Stress
 from weaklink_core.work import Worker

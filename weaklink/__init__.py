@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from weaklink._version import __version__
 
 # Not on first use: importing the package of the same name would then hide the function.
-from weaklink.kitagawa.api import kitagawa
+from weaklink.methods.kitagawa.api import kitagawa
 
 if TYPE_CHECKING:
-    from weaklink.fitting.fitting import fit
-    from weaklink.reading import read
+    from weaklink.job.reading import read
+    from weaklink.methods.fitting.fitting import fit
     from weaklink.result import Result
     from weaklink.running import run
     from weaklink_core.counting.rainflow import rainflow
@@ -36,9 +36,9 @@ _HOMES = {
     "InputError": "weaklink_core.errors",
     "Result": "weaklink.result",
     "findley": "weaklink_core.criteria.findley",
-    "fit": "weaklink.fitting.fitting",
+    "fit": "weaklink.methods.fitting.fitting",
     "rainflow": "weaklink_core.counting.rainflow",
-    "read": "weaklink.reading",
+    "read": "weaklink.job.reading",
     "run": "weaklink.running",
     "transfer_limit": "weaklink_core.strength.weibull",
 }

@@ -6,16 +6,16 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from weaklink.reading import PathName
-from weaklink.report.file import REPORT
-from weaklink.report.stale import removed, stale_files
+from weaklink.job.reading import PathName
+from weaklink.presentation.report.file import REPORT
+from weaklink.presentation.report.stale import removed, stale_files
 from weaklink_adapters.files import staged
 from weaklink_adapters.writers import write_fields
 from weaklink_core.arrays import Floats
-from weaklink_core.assessment import Assessment
-from weaklink_core.design.component import Component
 from weaklink_core.errors import InputError
 from weaklink_core.fields import Fields
+from weaklink_core.hazard.assessment import Assessment
+from weaklink_core.materials.zone import Component
 from weaklink_core.model import Model
 
 
@@ -78,7 +78,7 @@ class Result:
                 removals.enter_context(removed(stale))
 
     def _report(self) -> bytes:
-        from weaklink.report.page import render
+        from weaklink.presentation.report.page import render
 
         return render(self.summary, self._fields, self._assessment, self._component)
 

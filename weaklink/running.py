@@ -4,28 +4,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from weaklink.defects.findings import defect_findings
-from weaklink.design.cautions import design_cautions
-from weaklink.design.chain import run_design
-from weaklink.design.summary import summarise_design
-from weaklink.findings import Findings
-from weaklink.finite_life import finite_life
 from weaklink.job.design_schema import DesignTable
 from weaklink.job.loads import Loading, build_loading
 from weaklink.job.methods import Methods, build_methods
 from weaklink.job.part import Part, read_part, read_sites
 from weaklink.job.reader import JobFile, JobSource, read_job
-from weaklink.populations import assess, weakest_link
-from weaklink.reading import PathName
-from weaklink.regions import by_region
+from weaklink.job.reading import PathName
+from weaklink.methods.defects.findings import defect_findings
+from weaklink.methods.design.chain import run_design
+from weaklink.methods.design.summary import summarise_design
+from weaklink.methods.design.warnings import design_cautions
+from weaklink.methods.findings import Findings
+from weaklink.methods.finite_life import finite_life
+from weaklink.methods.regions import by_region
+from weaklink.methods.uncertainty import uncertainty
+from weaklink.methods.weakest_link.findings import assess, weakest_link
+from weaklink.methods.weakest_link.summary import describe_inputs
 from weaklink.resources import equipped
 from weaklink.result import Result
-from weaklink.summary import describe_inputs
-from weaklink.uncertainty import uncertainty
 from weaklink_adapters.files import require_writable_folder
-from weaklink_core.contours import contours
 from weaklink_core.design.chain import LoadedPart
 from weaklink_core.errors import located
+from weaklink_core.hazard.contours import contours
 from weaklink_core.work import Worker
 
 

@@ -7,12 +7,12 @@ from scipy import stats
 
 from grids import uniaxial
 from weaklink_core.criteria.findley import findley
-from weaklink_core.design import material as defaults
-from weaklink_core.design.component import Component
-from weaklink_core.design.haigh import HaighDiagram
-from weaklink_core.design.scatter import Scatter
-from weaklink_core.design.uniaxial import UniaxialCycle, uniaxial_cycle
 from weaklink_core.design.usage import assess_cycle
+from weaklink_core.equivalent.uniaxial import UniaxialCycle, uniaxial_cycle
+from weaklink_core.materials import material as defaults
+from weaklink_core.materials.haigh import HaighDiagram
+from weaklink_core.materials.scatter import Scatter
+from weaklink_core.materials.zone import Component
 
 FAMILIES = ["gjs", "qt_steel", "structural_steel"]
 

@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 
 from assessing import assessment, summary
 from grids import FLATS, SOLIDS, box, moved, uniaxial
-from weaklink_core.contours import contours
 from weaklink_core.criteria import CRITERIA
+from weaklink_core.hazard.contours import contours
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.mesh.quadrature import gauss
 from weaklink_core.mesh.region import Plane

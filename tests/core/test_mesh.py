@@ -8,8 +8,8 @@ from pytest import approx
 
 from grids import FLATS, SOLIDS, box, element_volumes, moved
 from weaklink_core.errors import InputError
-from weaklink_core.loading.probe import NOWHERE, Probe
-from weaklink_core.loading.sites import gather_sites
+from weaklink_core.local.probe import NOWHERE, Probe
+from weaklink_core.local.sites import gather_sites
 from weaklink_core.mesh.extrapolation import from_integration_points
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.mesh import Block, Mesh

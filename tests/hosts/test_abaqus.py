@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 import needs
 import weaklink
 from hosts.standins.abaqus import standin_content as content
-from weaklink.plugins import install
+from weaklink.cli.installing import install
 
 STANDINS = Path(__file__).parent / "standins" / "abaqus"
 JOB = """

@@ -11,7 +11,7 @@ import pytest
 import needs
 import weaklink
 import weaklink_plugins
-from weaklink.plugins import install
+from weaklink.cli.installing import install
 
 SHIMS = Path(weaklink_plugins.__file__).parent
 SCRIPT = """

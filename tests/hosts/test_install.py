@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from weaklink import InputError
 from weaklink.cli.commands import app
-from weaklink.plugins import HOSTS, install
+from weaklink.cli.installing import HOSTS, install
 
 
 def contents(folder):

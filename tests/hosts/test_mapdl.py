@@ -12,7 +12,7 @@ import weaklink_plugins
 from hosts.standins.mapdl.apdl import ApdlError
 from hosts.standins.mapdl.jobs import assess, expected, sample, write_job
 from hosts.standins.mapdl.post1 import Mapdl
-from weaklink.plugins import install
+from weaklink.cli.installing import install
 from weaklink_adapters.ansys.system_command import system_command
 from weaklink_adapters.host_fields import host_fields
 from weaklink_adapters.readers import read_model

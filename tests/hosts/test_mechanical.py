@@ -13,7 +13,7 @@ import pytest
 import needs
 from hosts.standins.mapdl.jobs import assess, expected, sample, write_job
 from hosts.standins.mechanical import mechanical_standin as host
-from weaklink.plugins import install
+from weaklink.cli.installing import install
 
 WARNING, ERROR, INFO = range(3)
 FIRST, SECOND = "shell181_box", "cyclic185_v182"

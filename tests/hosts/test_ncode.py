@@ -8,7 +8,7 @@ from pytest import approx
 
 import needs
 import weaklink
-from weaklink.plugins import install
+from weaklink.cli.installing import install
 from weaklink_core.strength.sn import Basquin, Bilinear
 
 DRIVER = """

@@ -10,7 +10,7 @@ from pytest import approx
 
 import needs
 import weaklink
-from weaklink.plugins import install
+from weaklink.cli.installing import install
 
 JOB = """[model]
 file = "{}"

@@ -157,7 +157,7 @@ def test_the_surface_peak_is_counted_when_the_part_s_lies_inside(tmp_path, monke
         tmp_path, samples, mesh, stress, {"cycles": 1e3}, criterion={"k": 0.3}, strength=strength
     )
     everywhere = weaklink.run(job)
-    monkeypatch.setattr("weaklink_core.loading.field._QUICKLY_COUNTED", 0)
+    monkeypatch.setattr("weaklink_core.damage.field._QUICKLY_COUNTED", 0)
     assert weaklink.run(job).max_surface_stress == pytest.approx(everywhere.max_surface_stress)
 
 

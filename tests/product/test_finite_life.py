@@ -11,7 +11,7 @@ import notched
 import weaklink
 from assessing import WEIBULL, command, vtu_job
 from grids import box, uniaxial
-from weaklink_core.loading import field
+from weaklink_core.damage import field
 
 SLOPE, LOCATION, SHAPE, SCALE = -0.072846, 3.091622, 2.24066, 0.041141
 BASQUIN = {

@@ -12,7 +12,7 @@ import vtu_files
 import weaklink
 from assessing import command, vtu_job
 from weaklink import InputError
-from weaklink.plots.fit import fit_figure
+from weaklink.presentation.plots.fit import fit_figure
 from weaklink_adapters.fit_file import fit_json, read_fit
 
 # Anderson (2012), table 3.8: stress, broken, tested.

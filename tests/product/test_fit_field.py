@@ -10,8 +10,8 @@ import needs
 import weaklink
 from weaklink import InputError
 from weaklink.cli.commands import app
-from weaklink.plots.field import _draw_field
-from weaklink.plots.style import new_figure
+from weaklink.presentation.plots.field import _draw_field
+from weaklink.presentation.plots.style import new_figure
 from weaklink_adapters.fit_file import fit_json, read_fit
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.sn import Basquin

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 import weaklink
 from weaklink.cli.commands import app
-from weaklink.plots.kitagawa import kitagawa_figure
+from weaklink.presentation.plots.kitagawa import kitagawa_figure
 from weaklink_core.defects.models import AffectedDepth
 from weaklink_core.defects.reliability import ReliableDiagram
 

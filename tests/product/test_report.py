@@ -13,11 +13,11 @@ import grids
 import weaklink
 from assessing import command, vtu_job
 from weaklink.demo import unpack_demo
-from weaklink.report import diagrams, scene
-from weaklink.report.chart import Axis
-from weaklink.report.scales import STYLES, scale_of
-from weaklink.report.skin import simplified, skin_of
-from weaklink.report.stale import stale_files
+from weaklink.presentation.report import diagrams, scene
+from weaklink.presentation.report.chart import Axis
+from weaklink.presentation.report.scales import STYLES, scale_of
+from weaklink.presentation.report.skin import simplified, skin_of
+from weaklink.presentation.report.stale import stale_files
 from weaklink_adapters.ansys import plot_macro
 from weaklink_adapters.tables import fields as field_tables
 from weaklink_core.mesh.surface import free_faces

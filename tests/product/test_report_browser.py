@@ -14,7 +14,7 @@ import needs
 import weaklink
 from assessing import WEIBULL, vtu_job
 from weaklink.demo import unpack_demo
-from weaklink.report.scales import STYLES
+from weaklink.presentation.report.scales import STYLES
 
 TAGS = ["<img src=x onerror=alert(1)>", "</script><b>$a$ &amp; {{ 7 * 7 }}"]
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"

@@ -16,8 +16,9 @@ import weaklink_core
 from assessing import WEIBULL, vtu_job
 from grids import box, uniaxial
 from weaklink.cluster import Cluster
+from weaklink_core.cycles import loads as blocks
+from weaklink_core.damage import response
 from weaklink_core.hazard import cells, sample
-from weaklink_core.loading import blocks, response
 
 BASQUIN = {
     "model": "basquin",

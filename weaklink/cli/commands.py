@@ -70,9 +70,9 @@ def examples(
     ] = None,
 ) -> None:
     """List the examples, or write one into a folder and run it."""
-    from weaklink.cli.terminal import print_table
     from weaklink.examples import EXAMPLES, run_example
     from weaklink.job.reader import choose
+    from weaklink.presentation.terminal import print_table
 
     if name is None:
         print_table((each, example.shows) for each, example in EXAMPLES.items())
@@ -95,7 +95,7 @@ def info(
 ) -> None:
     """Show what is in a file, in the file's own units."""
     from weaklink.cli.display import show, show_info
-    from weaklink.info import describe
+    from weaklink.methods.info import describe
     from weaklink_adapters.readers import read_model
 
     options = ReadOptions(tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes)
@@ -115,8 +115,8 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented job that fits a file."""
-    from weaklink.info import describe
     from weaklink.job.template import write_template
+    from weaklink.methods.info import describe
     from weaklink_adapters.readers import read_model
     from weaklink_core.units import parse_units
 

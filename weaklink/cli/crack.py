@@ -7,7 +7,7 @@ import typer
 from weaklink.cli.kitagawa import number_list
 
 if TYPE_CHECKING:
-    from weaklink.tables.text import Content
+    from weaklink.presentation.tables.text import Content
 
 
 def crack(
@@ -40,7 +40,7 @@ def crack(
     options = dict(locals())
 
     from weaklink.cli.display import show
-    from weaklink.kitagawa.crack import describe_crack
+    from weaklink.methods.kitagawa.crack import describe_crack
 
     for key in ("c", "m", "log_scatter", "probability"):
         options[key] = number_list(options[key], f"--{key.replace('_', '-')}")
@@ -48,8 +48,8 @@ def crack(
 
 
 def _show_crack(content: "Content") -> None:
-    from weaklink.cli.terminal import print_table
-    from weaklink.tables.text import number
+    from weaklink.presentation.tables.text import number
+    from weaklink.presentation.terminal import print_table
 
     end = "as given" if content["ends_by"] == "final_size" else "at the fracture toughness"
     print_table(

@@ -3,11 +3,9 @@
 import sys
 from collections.abc import Callable, Mapping
 
-from weaklink.cli.terminal import print_table
-from weaklink.result import to_json
-from weaklink.tables.defects import defects_tables
-from weaklink.tables.design import design_tables
-from weaklink.tables.summary import (
+from weaklink.presentation.tables.defects import defects_tables
+from weaklink.presentation.tables.design import design_tables
+from weaklink.presentation.tables.summary import (
     facts_table,
     hot_spots_table,
     life_tables,
@@ -15,7 +13,9 @@ from weaklink.tables.summary import (
     regions_table,
     result_table,
 )
-from weaklink.tables.text import Content, coordinates_of, number
+from weaklink.presentation.tables.text import Content, coordinates_of, number
+from weaklink.presentation.terminal import print_table
+from weaklink.result import to_json
 
 _MOST_SHOWN = 5
 _MOST_DEFECTS = 30

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from weaklink.tables.text import Content
+    from weaklink.presentation.tables.text import Content
 
 _ONLY_IN_THE_FILE = ("tests", "specimens", "uncertainty")
 
@@ -58,7 +58,7 @@ def fit(
 
     from weaklink.cli.display import note, show
     from weaklink.cli.progress import progress_on_screen
-    from weaklink.fitting.fitting import fit_with, plot_path
+    from weaklink.methods.fitting.fitting import fit_with, plot_path
     from weaklink_adapters.fit_file import fit_json
 
     with progress_on_screen() as worker:
@@ -69,8 +69,8 @@ def fit(
 
 
 def _show_fit(content: "Content") -> None:
-    from weaklink.cli.terminal import print_table
-    from weaklink.tables.text import number
+    from weaklink.presentation.tables.text import number
+    from weaklink.presentation.terminal import print_table
 
     goodness, criterion = content["goodness"], content["criterion"] or {}
     facts = [
@@ -94,7 +94,7 @@ def _show_fit(content: "Content") -> None:
 
 
 def _show_field(content: "Content") -> None:
-    from weaklink.cli.terminal import print_table
+    from weaklink.presentation.terminal import print_table
 
     goodness, regression = content["goodness"], content["life_regression"]
     broken = [not test["runout"] for test in content["tests"]]
@@ -116,8 +116,8 @@ def _show_field(content: "Content") -> None:
 
 
 def _show_parameters(content: "Content") -> None:
-    from weaklink.cli.terminal import print_table
-    from weaklink.tables.text import number
+    from weaklink.presentation.tables.text import number
+    from weaklink.presentation.terminal import print_table
 
     ranges = {
         name: " to ".join("open" if end is None else number(end) for end in ends)

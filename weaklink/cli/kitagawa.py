@@ -9,7 +9,7 @@ import typer
 from weaklink_core.errors import InputError
 
 if TYPE_CHECKING:
-    from weaklink.tables.text import Content
+    from weaklink.presentation.tables.text import Content
 
 
 def kitagawa(
@@ -60,7 +60,7 @@ def kitagawa(
     options = dict(locals())
 
     from weaklink.cli.display import note, show
-    from weaklink.kitagawa.diagrams import describe_diagrams
+    from weaklink.methods.kitagawa.diagrams import describe_diagrams
 
     options["sizes"] = number_list(sizes, "--sizes")
     options["reliability"] = number_list(reliability, "--reliability")
@@ -94,8 +94,8 @@ def _by_input(texts: list[str]) -> dict[str, str]:
 
 
 def _show_diagrams(content: "Content") -> None:
-    from weaklink.cli.terminal import print_table
-    from weaklink.tables.text import number
+    from weaklink.presentation.tables.text import number
+    from weaklink.presentation.terminal import print_table
 
     facts = [("Model", content["model"]), ("Loading", f"{content['loading']}, R = {content['ratio']:g}")]
     facts += [(key, v if isinstance(v, str) else f"{v:.5g}") for key, v in content["parameters"].items()]

@@ -10,10 +10,16 @@ from weaklink_core.criteria import CRITERIA
 from weaklink_core.criteria.dangvan import DangVan
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.design.component import Component
-from weaklink_core.design.haigh import HaighDiagram
+from weaklink_core.equivalent.mean_stress import (
+    Diagram,
+    GoodmanLine,
+    MeanStress,
+    SmithWatsonTopper,
+    Uncorrected,
+)
 from weaklink_core.errors import InputError, located
-from weaklink_core.loading.mean_stress import Diagram, GoodmanLine, MeanStress, SmithWatsonTopper, Uncorrected
+from weaklink_core.materials.haigh import HaighDiagram
+from weaklink_core.materials.zone import Component
 from weaklink_core.strength.protocol import Strength
 from weaklink_core.strength.weibull import Weibull
 

@@ -10,8 +10,8 @@ from weaklink.job.schema import LoadTable, PreloadTable
 from weaklink_adapters.tables.series import read_series
 from weaklink_core.arrays import Floats
 from weaklink_core.counting.points import extreme_instants
+from weaklink_core.cycles.loads import LoadBlock, LoadSeries
 from weaklink_core.errors import InputError, located
-from weaklink_core.loading.blocks import LoadBlock, LoadSeries
 
 
 @dataclass(frozen=True)

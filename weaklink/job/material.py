@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from weaklink.job.design_schema import DesignTable, MaterialTable
 from weaklink.job.schema import Job
-from weaklink_core.defects.size import DefectDistribution
-from weaklink_core.design import factors
-from weaklink_core.design import material as defaults
-from weaklink_core.design.component import Component
-from weaklink_core.design.material import GRADES, NORMATIVE_MARGIN, Family, Material
-from weaklink_core.design.scatter import TABULATED_SAMPLE_SIZE, Scatter, population_mean
 from weaklink_core.errors import InputError, located, suggest
+from weaklink_core.materials import factors
+from weaklink_core.materials import material as defaults
+from weaklink_core.materials.defect_sizes import DefectDistribution
+from weaklink_core.materials.material import GRADES, NORMATIVE_MARGIN, Family, Material
+from weaklink_core.materials.scatter import TABULATED_SAMPLE_SIZE, Scatter, population_mean
+from weaklink_core.materials.zone import Component
 
 
 def build_component(job: Job) -> Component | None:

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from weaklink.defects.method import DefectMethod, build_defect_method
 from weaklink.job.criterion import build_criterion, build_mean_stress, given_keys
+from weaklink.job.defects import DefectMethod, build_defect_method
 from weaklink.job.material import build_component
 from weaklink.job.reader import JobFile
 from weaklink.job.schema import CriterionTable, Job, StrengthTable
 from weaklink.job.strength import ChosenStrength, choose_strength
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.design.component import Component
+from weaklink_core.equivalent.mean_stress import MeanStress
 from weaklink_core.errors import InputError, located
-from weaklink_core.loading.mean_stress import MeanStress
+from weaklink_core.materials.zone import Component
 from weaklink_core.strength.protocol import Strength, parameters_of
 from weaklink_core.strength.sn import FiniteLife
 

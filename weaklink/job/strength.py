@@ -11,10 +11,10 @@ from weaklink.job.reader import JobFile, choose, validated
 from weaklink.job.schema import StrengthTable
 from weaklink.job.values import Choice, Number, Table
 from weaklink_adapters.fit_file import read_fit
-from weaklink_core.assessment import DomainName
-from weaklink_core.design.component import Component
 from weaklink_core.errors import InputError, suggest
 from weaklink_core.fitting.fit import Fit
+from weaklink_core.hazard.assessment import DomainName
+from weaklink_core.materials.zone import Component
 from weaklink_core.strength import STRENGTH_MODELS, default_domain
 from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.protocol import Strength

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from weaklink_core.criteria.invariants import Crossland
+from weaklink_core.damage.field import at_sites
+from weaklink_core.damage.response import WorstBlock
 from weaklink_core.design.chain import LoadedPart
-from weaklink_core.design.distance import below_surface
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.part import load_for_usage
-from weaklink_core.loading.field import at_sites
-from weaklink_core.loading.response import WorstBlock
+from weaklink_core.local.distance import below_surface
 from weaklink_core.mesh.region import narrowed
 
 

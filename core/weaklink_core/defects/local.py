@@ -8,9 +8,9 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.criteria.amplitude import MaxPrincipal, VonMises
+from weaklink_core.cycles.loads import LoadBlock
 from weaklink_core.defects.models import LOADINGS, DefectModel
 from weaklink_core.errors import InputError
-from weaklink_core.loading.blocks import LoadBlock
 from weaklink_core.mesh.region import Region
 from weaklink_core.tensors import hydrostatic, principal_stresses
 from weaklink_core.work import slices

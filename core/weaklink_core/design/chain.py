@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
-from weaklink_core.assessment import Population
-from weaklink_core.design.component import Component
+from weaklink_core.cycles.loads import LoadBlock
+from weaklink_core.damage.field import greatest_first, is_long
+from weaklink_core.damage.response import WorstBlock
 from weaklink_core.design.usage import SpectrumUsage, Usage
 from weaklink_core.errors import InputError
-from weaklink_core.loading.blocks import LoadBlock
-from weaklink_core.loading.field import greatest_first, is_long
-from weaklink_core.loading.response import WorstBlock
-from weaklink_core.loading.sites import Sites
+from weaklink_core.hazard.assessment import Population
+from weaklink_core.local.sites import Sites
+from weaklink_core.materials.zone import Component
 from weaklink_core.mesh.region import Region
 from weaklink_core.strength.lognormal import LogNormal
 from weaklink_core.work import Worker, slices

@@ -4,8 +4,8 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.criteria.dangvan import ball_centres, shear_about
-from weaklink_core.design.component import Component
 from weaklink_core.design.usage import safety_factor
+from weaklink_core.materials.zone import Component
 from weaklink_core.tensors import hydrostatic
 
 

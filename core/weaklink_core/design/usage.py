@@ -7,12 +7,12 @@ from functools import reduce
 import numpy as np
 
 from weaklink_core.arrays import Floats, Mask
-from weaklink_core.contours import GREATEST_SAFETY_FACTOR
 from weaklink_core.counting.points import plane_cycles
 from weaklink_core.criteria.findley import FindleyResult, findley
-from weaklink_core.design.component import Component, Curves
-from weaklink_core.design.uniaxial import UniaxialCycle, counted_cycle, uniaxial_cycle
-from weaklink_core.loading.blocks import LoadBlock, LoadSeries
+from weaklink_core.cycles.loads import LoadBlock, LoadSeries
+from weaklink_core.equivalent.uniaxial import UniaxialCycle, counted_cycle, uniaxial_cycle
+from weaklink_core.hazard.contours import GREATEST_SAFETY_FACTOR
+from weaklink_core.materials.zone import Component, Curves
 
 _PLANE_EXPONENT = 8.0
 """Chooses the plane of a counted history. The synthetic curves' slopes lie around it."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.loading.probe import Probe
-from weaklink_core.loading.rays import Rays
-from weaklink_core.loading.sites import Sites
+from weaklink_core.local.probe import Probe
+from weaklink_core.local.rays import Rays
+from weaklink_core.local.sites import Sites
 from weaklink_core.mesh.geometry import length_tolerance, used_points
 from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.mesh.patches import Domain, Patches

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.assessment import Assessment
+from weaklink_core.hazard.assessment import Assessment
 from weaklink_core.hazard.part import hazard_of, log_hazard_of, probability_of
 
 _RARE = 1e-3

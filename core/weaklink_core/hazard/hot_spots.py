@@ -6,7 +6,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.compiled import kernel
-from weaklink_core.loading.field import StressField
+from weaklink_core.damage.field import StressField
 from weaklink_core.mesh.patches import Domain, Patches
 
 _SADDLE = 0.9

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from functools import cache
 
-from weaklink_core.assessment import Assessment, Population
+from weaklink_core.damage.miner import Spectrum, at_life
+from weaklink_core.hazard.assessment import Assessment, Population
 from weaklink_core.hazard.part import Flaws, PartHazard, ProportionalHazard, log_hazard_of, solve_rising
-from weaklink_core.loading.spectrum import Spectrum, at_life
 
 
 def against_load_at(assessment: Assessment, times: float) -> PartHazard:

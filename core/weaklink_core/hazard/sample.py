@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.damage.field import StressField
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.bounds import stress_ceilings, turning
 from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_values
 from weaklink_core.hazard.distribution import LogDensity, StressDistribution, compress
-from weaklink_core.loading.field import StressField
 from weaklink_core.mesh.patches import Domain, Patches
 from weaklink_core.work import in_runs, slices
 

@@ -172,7 +172,7 @@ class Basquin(FiniteLife):
         return _power_of_ten(damage + self.slope * _log10(cycles)) / MEASURES[self.measure]
 
     def accumulate(self, owners: Ints, amplitudes: Floats, counts: Floats, count: int) -> Floats:
-        from weaklink_core.strength.miner import unit_sum_offsets
+        from weaklink_core.strength.percentile import unit_sum_offsets
 
         offsets = unit_sum_offsets(owners, amplitudes, counts, count, 1.0, 1.0, self.exponents * 2, 1.0)
         return _power_of_ten(offsets + self.slope * math.log10(self.cycles))
@@ -267,7 +267,7 @@ class Bilinear(FiniteLife):
         return _power_of_ten(y + math.log10(self._knee_amplitude))
 
     def accumulate(self, owners: Ints, amplitudes: Floats, counts: Floats, count: int) -> Floats:
-        from weaklink_core.strength.miner import unit_sum_offsets
+        from weaklink_core.strength.percentile import unit_sum_offsets
 
         knee = self._knee_amplitude, self.knee_cycles
         offsets = unit_sum_offsets(

@@ -1,0 +1,1 @@
+"""Cycles: what every form of load yields."""

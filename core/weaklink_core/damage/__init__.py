@@ -1,0 +1,1 @@
+"""Damage: all the cycles of a point as one number, and that number over a mesh."""

@@ -1,0 +1,1 @@
+"""Equivalent amplitude: criterion and mean stress, for each cycle."""

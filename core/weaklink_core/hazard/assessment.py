@@ -1,0 +1,166 @@
+"""The whole path: stress at sites -> equivalent stress -> hazard -> failure probability and fields."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.criteria.findley import Findley
+from weaklink_core.damage.field import StressField, stress_field
+from weaklink_core.damage.response import Response
+from weaklink_core.errors import InputError
+from weaklink_core.hazard.hot_spots import HotSpot, find_hot_spots
+from weaklink_core.hazard.part import (
+    NO_STRESS,
+    Flaws,
+    PartHazard,
+    PreloadedHazard,
+    ProportionalHazard,
+    load_for_usage,
+)
+from weaklink_core.hazard.sample import Integral, StressSample
+from weaklink_core.local.sites import Sites
+from weaklink_core.mesh.patches import Domain
+from weaklink_core.mesh.region import Region
+from weaklink_core.strength.protocol import Strength
+from weaklink_core.work import Worker
+
+DomainName = Literal["surface", "volume"]
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Flaws of one kind, in the surface or the volume of one region, under the job's load."""
+
+    region: Region
+    domain_name: DomainName
+    strength: Strength
+    sites: Sites
+    response: Response
+    worker: Worker
+    may_skip: bool = True
+    """Whether a long history may go uncounted where it cannot matter."""
+
+    def __post_init__(self) -> None:
+        if self.domain_name == "volume" and self.region.volume is None:
+            raise InputError(
+                'the file gives its shells no thickness. Set `thickness` in [model], or domain = "surface".'
+            )
+        if not len(self.domain):
+            raise InputError("the region has no free surface left. Check `region` and `not_surface`.")
+
+    @property
+    def domains(self) -> dict[DomainName, Domain]:
+        surface, volume = self.region.surface, self.region.volume
+        return {"surface": surface} if volume is None else {"surface": surface, "volume": volume}
+
+    @property
+    def domain(self) -> Domain:
+        return self.domains[self.domain_name]
+
+    @cached_property
+    def field(self) -> StressField:
+        field = stress_field(
+            self.sites, self.response, self.worker, self.sites.assessed, planes=True, may_skip=self.may_skip
+        )
+        if field.is_skipped.any():
+            # The surface has a peak of its own, which must be no mere bound.
+            field.find_peak(np.flatnonzero(self.sites.within(self.region.surface)))
+        return field
+
+    @property
+    def findley_damage(self) -> Floats | None:
+        """At each site."""
+        criterion = self.response.criterion
+        return self.field.values * criterion.damage_per_amplitude if isinstance(criterion, Findley) else None
+
+    @cached_property
+    def samples(self) -> dict[DomainName, StressSample]:
+        return {name: StressSample(domain, self.field) for name, domain in self.domains.items()}
+
+    @property
+    def peak(self) -> float:
+        return self.samples[self.domain_name].peak
+
+    @cached_property
+    def effective_sizes(self) -> dict[DomainName, Integral]:
+        """Each relative to the peak of its own domain."""
+        return {name: _effective_size(sample, self.strength) for name, sample in self.samples.items()}
+
+    @cached_property
+    def hazard(self) -> Integral:
+        """Of the mesh alone, without symmetry."""
+        if self.strength.is_power_law and self.peak > 0:
+            size = self.effective_sizes[self.domain_name]
+            at_peak = float(self.strength.log_density(np.array(self.peak)))
+            return Integral(size.log_total + at_peak, size.shares)
+        return self.samples[self.domain_name].integrate(self.strength.log_density)
+
+    @cached_property
+    def hot_spots(self) -> list[HotSpot]:
+        return find_hot_spots(self.domain, self.field, self.hazard.shares)
+
+    def flaws(self, load_factor: float = 1.0) -> Flaws:
+        if load_factor == 1:
+            return Flaws(self.samples[self.domain_name], self.strength)
+        needed = np.flatnonzero(self.sites.within(self.domain))
+        field = stress_field(self.sites, self.response.scaled(load_factor), self.worker, needed)
+        return Flaws(StressSample(self.domain, field), self.strength)
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """A part: `symmetry` copies of a mesh, in which populations of flaws compete."""
+
+    populations: Sequence[Population]
+    symmetry: float
+
+    @cached_property
+    def log_hazard(self) -> float:
+        each = [population.hazard.log_total for population in self.populations]
+        return float(np.logaddexp.reduce(each)) + math.log(self.symmetry)
+
+    @property
+    def weights(self) -> list[float]:
+        """Each population's share of the hazard."""
+        total = self.log_hazard - math.log(self.symmetry)
+        return [math.exp(p.hazard.log_total - total) if total > -math.inf else 0.0 for p in self.populations]
+
+    @property
+    def leading(self) -> Population:
+        """The population with most hazard, or the first."""
+        return self.populations[int(np.argmax(self.weights))]
+
+    @cached_property
+    def against_load(self) -> PartHazard:
+        def at_load(load_factor: float) -> ProportionalHazard:
+            return ProportionalHazard([each.flaws(load_factor) for each in self.populations], self.symmetry)
+
+        if all(population.response.is_homogeneous for population in self.populations):
+            return at_load(1.0)
+        return PreloadedHazard(at_load)
+
+    @cached_property
+    def curve(self) -> tuple[Floats, Floats]:
+        """Load factors, and the log hazard at each."""
+        return self.against_load.curve()
+
+
+def peak_stress_load_factor(population: Population, fatigue_limit: float) -> float | None:
+    """The classical estimate: the load factor that brings the peak equivalent stress to the fatigue limit."""
+    if population.response.is_homogeneous:
+        return fatigue_limit / population.peak if population.peak > NO_STRESS else None
+    return load_for_usage(lambda each: population.flaws(each).sample.peak / fatigue_limit)
+
+
+def _effective_size(sample: StressSample, strength: Strength) -> Integral:
+    has_hazard = sample.peak > 0 and not sample.vanishes(strength.log_density)
+
+    def log_weight(stress: Floats) -> Floats:
+        return strength.log_weight(stress, sample.peak) if has_hazard else np.full(stress.shape, -np.inf)
+
+    return sample.integrate(log_weight, is_power_law=strength.is_power_law and has_hazard)

@@ -1,1 +1,0 @@
-"""From result sets to the stress history at a point."""

@@ -1,0 +1,1 @@
+"""Materials, and the zones of a part that are made of them."""

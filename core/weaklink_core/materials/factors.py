@@ -1,0 +1,90 @@
+"""The factors from a polished specimen's fatigue limit to a part's (Kauppila 2.2). All are multipliers."""
+
+import math
+from collections.abc import Callable
+
+from weaklink_core.errors import InputError
+from weaklink_core.materials.material import Material
+from weaklink_core.strength.gpd import murakami_constant
+
+LIFE_RANGE = (1e6, 1e10)
+"""Cycles for which eq. 2.97 holds."""
+
+# Eq. 2.54 to 2.56: the tensile strength at which the factor would reach zero.
+FORGINGS = {"open_die": 2069.0, "continuous_grain_flow": 2313.0, "average": 2195.0}
+
+ACROSS_GRAIN = 0.8
+"""The anisotropy factor of Table 3."""
+
+
+def _tgl(material: Material, roughness: float) -> float:
+    if not material.is_iron:
+        raise InputError(
+            'Kauppila (2020) gives the constants of roughness_model = "tgl" for cast iron only. Use "dnv".'
+        )
+    return 1 - 0.16 * math.log10(roughness) * math.log10(2 * material.tensile_strength / 400)
+
+
+def _dnv(material: Material, roughness: float) -> float:
+    decades = math.log10(roughness)
+    return (
+        1
+        - 0.22 * math.pow(decades, 0.64) * math.log10(material.tensile_strength)
+        + 0.45 * math.pow(decades, 0.53)
+    )
+
+
+def _sperle(material: Material, roughness: float) -> float:
+    return 1 / math.sqrt(1 + roughness / 1000 * (2 * material.fatigue_limit / material.threshold) ** 2)
+
+
+def _murakami(material: Material, roughness: float) -> float:
+    if material.hardness is None:
+        raise InputError('roughness_model = "murakami" needs the Vickers `hardness` in [material].')
+    return murakami_constant(material.hardness) / math.pow(roughness, 1 / 6) / material.fatigue_limit
+
+
+ROUGHNESS_MODELS: dict[str, Callable[[Material, float], float]] = {
+    "tgl": _tgl,
+    "dnv": _dnv,
+    "sperle": _sperle,
+    "murakami": _murakami,
+}
+
+
+def roughness_factor(material: Material, roughness: float, model: str) -> float:
+    """For a profile height Rz in micrometres. No finish is better than the specimens' polish."""
+    if not 1 <= roughness <= 1000:
+        raise InputError(
+            f"roughness = {roughness:g} lies outside the range of the formulas, 1 to 1000 micrometres. "
+            "For a polished surface give roughness_factor = 1."
+        )
+    return min(1.0, ROUGHNESS_MODELS[model](material, roughness))
+
+
+def forging_factor(material: Material, forging: str) -> float:
+    """Anisotropy and technology together, for stress across the grain flow."""
+    return min(1.0, (FORGINGS[forging] - material.tensile_strength) / 1790)
+
+
+def life_factor(cycles: float) -> float:
+    """For internal nucleation, which lowers the limit past a million cycles."""
+    if cycles > LIFE_RANGE[1]:
+        raise InputError(
+            f"the life factor's formula holds from 1e6 to 1e10 cycles, not {cycles:.3g}. Give `life_factor`."
+        )
+    return 1 - 0.05 * math.log10(max(cycles / LIFE_RANGE[0], 1))
+
+
+def statistical_size_factor(material: Material, effective_area: float) -> float:
+    """Above 1 for a part smaller than the specimens. Each side takes the scatter's unfavourable bound."""
+    ratio, scatter = effective_area / material.reference_area, material.scatter
+    link_probability = -math.expm1(math.log(0.5) / max(ratio, 1 / ratio))
+    if ratio > 1:
+        return 1 / scatter.safety_factor(link_probability, scatter.upper)
+    return scatter.safety_factor(link_probability, scatter.lower)
+
+
+def critical_distance(material: Material, size_factor: float) -> float:
+    """The material's length L in mm (eq. 2.243)."""
+    return (material.threshold / (2 * size_factor * material.fatigue_limit)) ** 2 / math.pi

@@ -1,0 +1,41 @@
+"""`weaklink.kitagawa`. The package imports this module at once, so it imports nothing heavy."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+
+def kitagawa(
+    *,
+    sizes: float | Sequence[float] | None = None,
+    model: str = "affected_depth",
+    material: str | None = None,
+    loading: str = "tension",
+    fatigue_limit: float | None = None,
+    affected_depth: float | None = None,
+    torsion_limit: float | None = None,
+    threshold: float | None = None,
+    hardness: float | None = None,
+    location: str | None = None,
+    scatter: str | Mapping[str, str] | None = None,
+    reliability: float | Sequence[float] | None = None,
+    amplitude: float | None = None,
+    effects: bool = False,
+    tests: str | PathLike[str] | None = None,
+    seed: int = 0,
+    samples: int | None = None,
+    plot: str | PathLike[str] | None = None,
+) -> dict[str, Any]:
+    """What `weaklink kitagawa --json` prints. Sizes are roots of area in micrometres, stresses amplitudes in MPa.
+
+    >>> round(kitagawa(fatigue_limit=236, affected_depth=50, sizes=[400])["fatigue_limit"][0], 1)
+    151.4
+    """
+    options = dict(locals())
+
+    from weaklink.job.reader import validated
+    from weaklink.methods.kitagawa.diagrams import describe_diagrams
+    from weaklink.methods.kitagawa.options import Options
+
+    options |= {key: options[key] or None for key in ("scatter", "tests", "plot")}
+    return describe_diagrams(dict(validated(Options, options)))

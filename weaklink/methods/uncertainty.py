@@ -1,0 +1,101 @@
+"""Confidence bounds from saved fits, and scatter in the load."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weaklink.job.methods import Method
+from weaklink.job.schema import UncertaintyTable
+from weaklink.methods.findings import Findings
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+from weaklink_core.hazard.assessment import Assessment
+from weaklink_core.hazard.confidence import COMPRESSION_TOLERANCE, SampledHazard, Samples
+from weaklink_core.hazard.load_scatter import ScatteredLoad
+from weaklink_core.hazard.part import probability_of
+
+_CURVE_SAMPLES = 2000
+_CURVE_LOADS = 16
+
+
+def uncertainty(
+    assessment: Assessment, methods: Sequence[Method], table: UncertaintyTable, summary: dict[str, Any]
+) -> Findings:
+    """`summary` holds the estimates that the bounds belong to."""
+    found: dict[str, Any] = {}
+    warnings = []
+    if table.load_scatter:
+        found["load_scatter"] = _load_scatter(assessment, table.load_scatter, summary)
+    if any(method.chosen.fit for method in methods) and assessment.leading.peak > 0:
+        try:
+            samples = _draw(methods, table)
+        except InputError as error:
+            warnings.append(f"There are no confidence bounds: {error}")
+        else:
+            found["confidence"] = _bounds(SampledHazard(assessment.against_load, samples), table, summary)
+            if not all(samples):
+                warnings.append(
+                    "The confidence bounds take each [[strength]] without a `fit` as exactly known."
+                )
+            if (missed := found["confidence"]["compression_error"]) > COMPRESSION_TOLERANCE:
+                warnings.append(f"The confidence bounds on the load may be off by {missed:.2%}.")
+    return Findings(found, warnings=warnings)
+
+
+def _draw(methods: Sequence[Method], table: UncertaintyTable) -> list[Samples]:
+    """Populations that name one fit share its errors; different fits are independent."""
+    drawn: dict[Path | None, Samples] = {None: {}}
+    paths = [method.chosen.fit_path and method.chosen.fit_path.resolve() for method in methods]
+    for path, method in zip(paths, methods, strict=True):
+        if method.chosen.fit and path not in drawn:
+            drawn[path] = method.chosen.fit.sample(table.samples, table.seed + len(drawn) - 1)
+    return [drawn[path] for path in paths]
+
+
+def _bounds(sampled: SampledHazard, table: UncertaintyTable, summary: dict[str, Any]) -> dict[str, Any]:
+    tails = [(1 - table.confidence) / 2, (1 + table.confidence) / 2]
+
+    def interval(values: Floats) -> list[float | None]:
+        return [
+            float(each) if np.isfinite(each) else None
+            for each in np.quantile(values, tails, method="inverted_cdf")
+        ]
+
+    def on_load(probability: float, estimate: float | None) -> list[float | None] | None:
+        return interval(sampled.load_factors(probability, estimate, tails)) if estimate else None
+
+    median = on_load(0.5, summary["median_load_factor"])
+    others = [
+        {"probability": each["probability"], "load_factor": on_load(each["probability"], each["load_factor"])}
+        for each in summary["load_factors"]
+    ]
+    loads = summary["curve"]["load_factor"]
+    loads = loads[:: max(1, (len(loads) - 1) // (_CURVE_LOADS - 1))]
+    along = [interval(probability_of(sampled.log_hazards(load, _CURVE_SAMPLES))) for load in loads]
+    return {
+        "level": table.confidence,
+        "failure_probability": interval(probability_of(sampled.log_hazards(1.0))),
+        "median_load_factor": median,
+        "load_factors": others,
+        "curve": {
+            "load_factor": loads,
+            "lower": [each[0] for each in along],
+            "upper": [each[1] for each in along],
+        },
+        "compression_error": sampled.compression_error,
+    }
+
+
+def _load_scatter(assessment: Assessment, scatter: float, summary: dict[str, Any]) -> dict[str, Any]:
+    probabilities = [each["probability"] for each in summary["load_factors"]]
+    scattered = ScatteredLoad(assessment.against_load, scatter, probabilities)
+    return {
+        "scatter": scatter,
+        "failure_probability": scattered.probability(1.0),
+        "median_load_factor": scattered.load_factor(0.5),
+        "load_factors": [
+            {"probability": each, "load_factor": scattered.load_factor(each)} for each in probabilities
+        ],
+    }

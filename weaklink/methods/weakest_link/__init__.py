@@ -1,0 +1,1 @@
+"""The weakest link as part of a run."""

@@ -1,0 +1,139 @@
+"""The weakest link of a job: its populations of flaws, each in its own region."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from weaklink.job.methods import Method
+from weaklink.job.part import Part
+from weaklink.methods.findings import Findings
+from weaklink.methods.weakest_link.summary import sizes, sizes_and_peaks, summarise
+from weaklink.methods.weakest_link.warnings import cautions, ignores_mean_stress
+from weaklink_core.damage.miner import Spectrum, at_life
+from weaklink_core.damage.response import Response, WorstBlock
+from weaklink_core.design.chain import LoadedPart
+from weaklink_core.errors import InputError
+from weaklink_core.hazard.assessment import Assessment, Population, peak_stress_load_factor
+from weaklink_core.hazard.part import probability_of
+from weaklink_core.mesh.region import narrowed
+from weaklink_core.strength.sn import FiniteLife
+
+_MINOR = 0.01
+"""A population with less of the hazard draws no warnings of its own."""
+
+
+def assess(part: LoadedPart, methods: Sequence[Method]) -> Assessment:
+    populations = [_population(part, method) for method in methods]
+    bare = part.region.elements & ~reduce(np.logical_or, [each.region.elements for each in populations])
+    if bare.any():
+        raise InputError(
+            f"{bare.sum()} elements, such as {part.region.mesh.name_element(int(bare.argmax()))}, lie in the region "
+            "of no [[strength]]. Add one for them, or leave them out with `region` in [model]."
+        )
+    return Assessment(populations, part.symmetry)
+
+
+def _population(part: LoadedPart, method: Method) -> Population:
+    region, sites, strength, domain = part.region, part.sites, method.chosen.strength, method.chosen.domain
+    if method.table.region:
+        region = narrowed(region, method.table.region)
+        sites = sites.narrowed(region.mesh, region.elements)
+    response: Response = WorstBlock(method.criterion, part.blocks)
+    if isinstance(strength, FiniteLife):
+        if any(len(block.factors) == 1 for block in part.blocks):
+            raise InputError(
+                "a [[load]] of one instant has no cycles to accumulate. Give it `ratio` or several instants."
+            )
+        strength = at_life(strength, sum(block.typical_cycles for block in part.blocks))
+        response = Spectrum(method.criterion, part.blocks, strength, method.mean_stress)
+    if response.counted_samples and domain == "surface":
+        # Counting is dear, and surface flaws need none of it inside.
+        region, sites = (
+            replace(region, volume=None),
+            replace(sites, assessed=np.flatnonzero(sites.within(region.surface))),
+        )
+    return Population(region, domain, strength, sites, response, part.worker, part.may_skip)
+
+
+def weakest_link(
+    part: Part, assessment: Assessment, methods: Sequence[Method], probabilities: Sequence[float]
+) -> Findings:
+    summary = summarise(assessment, probabilities) | sizes(part.region, part.symmetry)
+    members = list(zip(assessment.populations, methods, assessment.weights, strict=True))
+    described = [
+        _describe(population, method, weight, part.symmetry) for population, method, weight in members
+    ]
+    classical = [each["peak_stress_load_factor"] for each in described]
+    if any(map(_fails_unloaded, assessment.populations, described)):
+        classical = []
+    summary |= {
+        "peak_stress_load_factor": min(filter(None, classical), default=None),
+        "populations": described,
+    }
+    warnings = [*_overlaps(assessment.populations)]
+    for population, method, weight in members:
+        warnings += [*method.chosen.warnings, *_about_method(method)]
+        if weight >= _MINOR or population is assessment.leading:
+            warnings += cautions(part, population)
+    if summary["median_load_factor"] is None and assessment.leading.peak > 0:
+        warnings.append(
+            "No load factor gives a probability of 50 %: the preload alone passes it, the load adds nothing, "
+            "or the part holds too few inclusions."
+        )
+    return Findings(summary, warnings=warnings)
+
+
+def _fails_unloaded(population: Population, described: dict[str, Any]) -> bool:
+    """Whether it has no classical estimate because the preload alone passes its limit."""
+    if described["peak_stress_load_factor"] or population.response.is_homogeneous:
+        return False
+    return bool(population.flaws(0.0).sample.peak >= described["fatigue_limit"])
+
+
+def _describe(population: Population, method: Method, weight: float, symmetry: float) -> dict[str, Any]:
+    return {
+        "region": method.table.region,
+        "model": method.chosen.name,
+        "domain": method.chosen.domain,
+        "parameters": method.parameters,
+        "criterion": method.criterion_table,
+        "failure_probability": float(probability_of(population.hazard.log_total + math.log(symmetry))),
+        "share": weight,
+        **sizes_and_peaks(population, symmetry),
+        "fatigue_limit": method.fatigue_limit(population.strength),
+        "peak_stress_load_factor": peak_stress_load_factor(
+            population, method.fatigue_limit(population.strength)
+        ),
+    }
+
+
+def _about_method(method: Method) -> Iterator[str]:
+    fit = method.chosen.fit
+    if fit and fit.criterion and fit.criterion != method.criterion_table:
+        yield (
+            f"The fit depends on its criterion, {_keys(fit.criterion)}, and the job has "
+            f"{_keys(method.criterion_table)}. Use the same in both."
+        )
+    if (method.table.model_extra or {}).get("ratio", -1) != -1 and not ignores_mean_stress(method.criterion):
+        yield "[strength] `ratio` and the criterion both allow for mean stress, so it counts twice. Remove `ratio`."
+
+
+def _keys(table: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in table.items())
+
+
+def _overlaps(populations: Sequence[Population]) -> Iterator[str]:
+    for (first, one), (second, other) in combinations(enumerate(populations, 1), 2):
+        if one.domain_name == other.domain_name == "surface":
+            overlap = any((a & b).any() for a, b in zip(one.region.faces, other.region.faces, strict=True))
+        else:
+            overlap = one.domain_name == other.domain_name and bool(
+                (one.region.elements & other.region.elements).any()
+            )
+        if overlap:
+            yield f"[[strength]] {first} and {second} overlap in their {one.domain_name}, where both hazards count."

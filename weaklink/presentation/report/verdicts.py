@@ -1,0 +1,92 @@
+"""What a result says, in plain words."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from weaklink.methods.defects.allowable import LARGEST_SIZE
+from weaklink.presentation.tables.text import Content, number, place
+
+_RARE = 1e-6
+
+
+@dataclass(frozen=True)
+class Verdict:
+    mood: Literal["pass", "fail", "doubt", "plain"]
+    headline: str
+    text: str
+
+
+def verdicts(summary: Content) -> list[Verdict]:
+    found = []
+    if design := summary.get("design"):
+        text = f"{design['reason']} The critical point is node {place(design['critical_point'])} mm."
+        found.append(Verdict(design["verdict"], f"Design check: {design['verdict']}", text))
+    if defects := summary.get("defects"):
+        found.append(_about_defects(defects))
+    return [*found, _about_probability(summary)]
+
+
+def _about_probability(summary: Content) -> Verdict:
+    chance, life = summary["failure_probability"], summary.get("finite_life")
+    if life:
+        has_history = any(block.get("series") for block in summary["job"]["load"])
+        span = f"within {number(life['cycles'])} {'passes of the load' if has_history else 'cycles'}"
+        event = f"fails by fatigue {span}"
+    else:
+        span = "for unlimited life"
+        event = "has its fatigue limit below this load, and so fails if the load goes on without end"
+    odds = f": about 1 part in {float(f'{1 / chance:.2g}'):,.0f}" if _RARE <= chance <= 0.1 else ""
+    text = [f"This is the probability that a part {event}{odds}."]
+    if "design" in summary and not life:
+        text.append("It takes no account of the number of cycles, and does not decide the design check.")
+    if "defects" in summary:
+        text.append("It rests on the strength model alone, and leaves out found defects.")
+    if chance == 0:
+        text.append(
+            "The strength model gives no hazard at these stresses, which does not prove the part safe."
+        )
+    elif chance < _RARE:
+        text.append("So small a value lies far beyond any test: judge the margin by the load factors.")
+    if bounds := summary.get("confidence"):
+        low, high = map(number, bounds["failure_probability"])
+        text.append(
+            f"With {100 * bounds['level']:g} % confidence it lies from {low} to {high}. "
+            "These bounds cover only the uncertainty of the fitted strength."
+        )
+    else:
+        text.append("It has no confidence bounds: the strength parameters are taken as exact.")
+    if scattered := summary.get("load_scatter"):
+        text.append(
+            f"With {100 * scattered['scatter']:g} % scatter in the load, "
+            f"it is {number(scattered['failure_probability'])}."
+        )
+    if "design" not in summary:
+        text.append("The job sets no allowed value for it.")
+    return Verdict("plain", f"Failure probability {number(chance)}, {span}", " ".join(text))
+
+
+def _about_defects(defects: Content) -> Verdict:
+    size, at = defects["least_allowable_size"], f"at a reliability of {defects['reliability']:.12g}"
+    where = f"node {place(defects['critical_point'])} mm"
+    if size == 0:
+        headline, text = "No defect is tolerable", f"Even sound material fails {at}, at {where}."
+    elif size == LARGEST_SIZE:
+        headline, text = "Defect size sets no limit", f"The model allows any size up to 100 mm, {at}."
+    else:
+        headline = f"Least allowable defect {number(size, 'µm')}"
+        text = f"One defect of {number(size, 'µm')} (root of area) is endured without end at {where}, {at}."
+    if modelled := defects.get("modelled"):
+        text += f" The modelled defect reaches its median limit at {number(modelled['load_factor'])} times the load."
+    counts = Counter(each["verdict"] for each in defects.get("found", ()))
+    words = {"reject": "rejected", "doubtful": "doubtful", "outside": "not judged", "accept": "accepted"}
+    if counts:
+        text = f"{headline}. {text}" if size in (0, LARGEST_SIZE) else text
+        headline = "Found defects: " + ", ".join(
+            f"{counts[k]} {word}" for k, word in words.items() if counts[k]
+        )
+    if size == 0 or counts["reject"]:
+        return Verdict("fail", headline, text)
+    if counts["doubtful"] or counts["outside"]:
+        return Verdict("doubt", headline, text)
+    return Verdict("pass" if counts else "plain", headline, text)

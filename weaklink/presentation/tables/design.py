@@ -1,0 +1,83 @@
+"""The design chain's results as tables of text."""
+
+from weaklink.presentation.tables.text import Content, Rows, number, place
+
+_BLOCKS_ACROSS = 6
+_BLOCK_ROWS = {
+    "cycles": "Cycles",
+    "findley_damage": "Findley damage D (MPa)",
+    "shear_range": "Shear stress range (MPa)",
+    "normal_stress": "Normal stress (MPa)",
+    "theta": "Plane, theta (deg)",
+    "phi": "Plane, phi (deg)",
+    "radial_safety_factor": "Safety factor, radial",
+    "vertical_safety_factor": "Safety factor, vertical",
+    "dang_van_radial_safety_factor": "Dang Van, radial",
+    "dang_van_vertical_safety_factor": "Dang Van, vertical",
+    "equivalent_mean": "Equivalent mean (MPa)",
+    "equivalent_amplitude": "Equivalent amplitude (MPa)",
+    "equivalent_angle": "Equivalent angle (deg)",
+    "equivalent_safety_factor": "Equivalent safety factor",
+    "slope": "S-N slope",
+    "knee_cycles": "Knee (cycles)",
+    "median_limit": "Limit, median (MPa)",
+    "reduced_limit": "Limit, reduced (MPa)",
+    "regime": "Regime",
+    "life": "Life (cycles)",
+    "damage": "Damage",
+}
+
+
+def design_tables(design: Content) -> list[Rows]:
+    point, diagrams = design["critical_point"], design["haigh"].values()
+    factors = ("size", "roughness", "anisotropy", "technology", "life")
+    facts = [
+        ["Critical point", f"node {place(point)}"],
+        ["Factors", ", ".join(f"{name} {number(design[f'{name}_factor'])}" for name in factors)],
+        ["Area for the size factor", number(design["effective_area"], "mm^2")],
+        [
+            "Stress gradient",
+            f"{number(design['stress_gradient'], '/mm')} over {number(design['critical_distance'], 'mm')}",
+        ],
+        ["Findley", f"k = {number(design['findley']['k'])}, f = {number(design['findley']['f'], 'MPa')}"],
+    ]
+    if defects := design.get("defect_distribution"):
+        facts.append(["Expected defect", number(defects["expected_defect"], "micrometres")])
+    if notch := design.get("notch"):
+        facts.append([f"Support by the {notch['method']} method", number(notch["support_factor"])])
+    if design["cycles"]:
+        low, high = number(design["low_cycle_damage"]), number(design["high_cycle_damage"])
+        facts.append(["Damage sum", f"{number(design['damage_sum'])} = {low} low-cycle + {high} high-cycle"])
+        facts.append(["Life to the allowed sum", number(design["life"], "cycles")])
+    limits = [
+        [title, *(number(diagram[key]) for diagram in diagrams)]
+        for key, title in (
+            ("reversed_limit", "Limit at R = -1 (MPa)"),
+            ("pulsating_limit", "Limit at R = 0 (MPa)"),
+            ("slope", "Slope"),
+        )
+    ]
+    limits += [
+        [f"Limit at a mean of {mean:g} MPa", *(number(diagram["limits"][row]) for diagram in diagrams)]
+        for row, mean in enumerate(design["haigh"]["median"]["mean_stresses"])
+    ]
+    tables = [
+        ([], facts),
+        (
+            ["Haigh diagram", "Specimen", "Part, P = 0.5", f"Part, P = {design['failure_probability']:g}"],
+            limits,
+        ),
+    ]
+    for first in range(0, len(design["blocks"]), _BLOCKS_ACROSS):
+        blocks = design["blocks"][first : first + _BLOCKS_ACROSS]
+        rows = [
+            [title, *(_cell(block[key]) for block in blocks)]
+            for key, title in _BLOCK_ROWS.items()
+            if any(block.get(key) is not None for block in blocks)
+        ]
+        tables.append((["Block", *(str(first + each + 1) for each in range(len(blocks)))], rows))
+    return tables
+
+
+def _cell(value: str | float | None) -> str:
+    return value.replace("_", " ") if isinstance(value, str) else number(value)

@@ -1,0 +1,115 @@
+"""A run's summary as tables of text, for the terminal and the report."""
+
+from typing import Any
+
+from weaklink.presentation.tables.text import Content, Rows, coordinates_of, node_name, number
+
+_LEAST_SHOWN = 1e-3
+
+
+def result_table(summary: Content) -> Rows:
+    """The probability and the load factors, with a column for each kind of uncertainty."""
+    titles = [
+        "Failure probability"
+        + (", unlimited life" if "design" in summary and "finite_life" not in summary else ""),
+        "Load factor for P = 0.5",
+    ]
+    titles += [f"Load factor for P = {each['probability']:g}" for each in summary["load_factors"]]
+    header, columns = ["", "Estimate"], [titles, list(map(number, _results(summary)))]
+    if bounds := summary.get("confidence"):
+        header.append(f"{100 * bounds['level']:g} % confidence")
+        columns.append([_interval(each) for each in _results(bounds)])
+    if scattered := summary.get("load_scatter"):
+        header.append(f"With {100 * scattered['scatter']:g} % load scatter")
+        columns.append(list(map(number, _results(scattered))))
+    return header if len(header) > 2 else [], [list(row) for row in zip(*columns, strict=True)]
+
+
+def facts_table(summary: Content) -> Rows:
+    populations = summary["populations"]
+    leading = max(populations, key=lambda each: each["share"])
+    rows = [
+        ["Load factor by peak stress", number(summary["peak_stress_load_factor"])],
+        ["Peak equivalent stress", number(summary["max_equivalent_stress"], "MPa")],
+        ["Peak Findley damage", number(summary["max_findley_damage"], "MPa")],
+        ["Effective area", f"{number(leading['effective_area'])} of {number(leading['area'], 'mm^2')}"],
+        ["Effective volume", f"{number(leading['effective_volume'])} of {number(leading['volume'], 'mm^3')}"],
+        ["Method" if len(populations) == 1 else "These figures are for", _method(leading)],
+    ]
+    return [], [row for row in rows if row[1] not in ("-", "- of -")]
+
+
+def life_tables(summary: Content) -> list[Rows]:
+    life = summary.get("finite_life")
+    if not life:
+        return []
+    lives = [["The job's life", number(life["cycles"])], ["Life for P = 0.5", number(life["median_life"])]]
+    lives += [[f"Life for P = {each['probability']:g}", number(each["life"])] for each in life["lives"]]
+    if skipped := summary.get("skipped"):
+        lives.append(
+            [
+                "Not counted",
+                f"{skipped['points']:,} points, with a hazard of at most {skipped['hazard_bound']:.2g}",
+            ]
+        )
+    at_lives = [
+        [number(each[key]) for key in ("cycles", "failure_probability", "median_load_factor")]
+        for each in life["at_lives"]
+    ]
+    return [([], lives), (["Life", "Probability", "Load factor for P = 0.5"], at_lives)]
+
+
+def populations_table(summary: Content) -> Rows:
+    rows = [
+        [
+            _method(each),
+            number(each["failure_probability"]),
+            f"{each['share']:.1%}",
+            number(each["max_equivalent_stress"], "MPa"),
+        ]
+        for each in summary["populations"]
+    ]
+    return ["Flaws", "Probability", "Hazard", "Peak stress"], rows if len(rows) > 1 else []
+
+
+def hot_spots_table(summary: Content, most: int | None = None) -> Rows:
+    rows = [
+        [
+            str(rank),
+            f"{spot['share']:.1%}",
+            number(spot["equivalent_stress"], "MPa"),
+            node_name(spot),
+            coordinates_of(spot["position"]),
+        ]
+        for rank, spot in enumerate(summary["hot_spots"][:most], 1)
+    ]
+    return ["Hot spot", "Share", "Stress", "Node", "Position (mm)"], rows
+
+
+def regions_table(summary: Content, most_sets: int | None = None) -> Rows:
+    named = [(f"{number(band['from'])} to {number(band['to'], 'MPa')}", band) for band in summary["bands"]]
+    named += [(f"Set {each['name']}", each) for each in summary["sets"][:most_sets]]
+    asked = [f"Set {name}" for name in summary["job"]["output"].get("sets", ())]
+    rows = [
+        [name, number(each["failure_probability"]), f"{each['first_failures']:.1%}"]
+        for name, each in named
+        if each["first_failures"] >= _LEAST_SHOWN or name in asked
+    ]
+    return ["Elements that peak at, or set", "Probability", "First failures"], rows
+
+
+def _results(part: Content) -> list[Any]:
+    return [
+        part["failure_probability"],
+        part["median_load_factor"],
+        *(each["load_factor"] for each in part["load_factors"]),
+    ]
+
+
+def _interval(bounds: list[float | None] | None) -> str:
+    return " to ".join("no limit" if each is None else number(each) for each in bounds) if bounds else "-"
+
+
+def _method(population: Content) -> str:
+    region = f" of {population['region']}" if population["region"] else ""
+    return f"{population['criterion']['name']}, {population['model']} over the {population['domain']}{region}"
