@@ -15,7 +15,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.fitting.endurance import profile_of
 from weaklink_core.fitting.likelihood import log_hazards
 from weaklink_core.fitting.posterior import quantile_grid
-from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.fitting.specimens import round_bar
 
 LEVELS = np.repeat([520.0, 500, 480, 470, 460, 450, 440, 430, 420, 410], [2, 2, 2, 1, 2, 3, 3, 3, 3, 3])
@@ -75,7 +75,9 @@ def _draws(
     model: str, given: dict[str, float], bar: Specimen, stress: Floats, runout: Mask, seed: int
 ) -> dict[str, Floats] | None:
     """What `Fit.sample` gives, without the rest of the fit. None where it refuses."""
-    series = Series((bar,), np.zeros(len(stress), np.int64), stress, runout, np.full(len(stress), np.nan))
+    series = FatigueSeries(
+        (bar,), np.zeros(len(stress), np.int64), stress, runout, np.full(len(stress), np.nan)
+    )
     try:
         profile = profile_of(model, given, series, 0.95)
     except InputError:

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from weaklink_adapters.text.decoding import read_text
 from weaklink_core.errors import InputError, located, suggest
 from weaklink_core.fitting.fit import FieldGoodness, Fit, Goodness, LifeRegression
-from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.fitting.uncertainty import Draws, QuantileGrid
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.strength import STRENGTH_MODELS
@@ -217,7 +217,7 @@ def _check_parameters(stored: _Fit, grid: QuantileGrid | Draws | None) -> None:
                 model(**parameters | extreme)
 
 
-def _series(stored: _Fit) -> Series:
+def _series(stored: _Fit) -> FatigueSeries:
     numbers = {each.name: number for number, each in enumerate(stored.specimens)}
     if any(test.specimen not in numbers for test in stored.tests):
         raise InputError(f"a test names a specimen that the file lacks. {_REMEDY}")
@@ -227,7 +227,7 @@ def _series(stored: _Fit) -> Series:
         raise InputError(f"the lives in `tests` are incomplete. {_REMEDY}")
     if any(len(each.sizes) != len(each.stress) for each in stored.specimens):
         raise InputError(f"a specimen's stress distribution is incomplete. {_REMEDY}")
-    return Series(
+    return FatigueSeries(
         tuple(
             Specimen(s.name, s.size, s.peak, StressDistribution(np.array(s.sizes), np.array(s.stress)))
             for s in stored.specimens

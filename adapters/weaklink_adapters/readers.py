@@ -28,18 +28,18 @@ READERS = {
     ".fil": "weaklink_adapters.abaqus.fil",
     ".fin": "weaklink_adapters.abaqus.fil",
     ".frd": "weaklink_adapters.calculix.frd",
-    ".vtu": "weaklink_adapters.vtk.reader",
-    ".pvtu": "weaklink_adapters.vtk.reader",
-    ".pvd": "weaklink_adapters.vtk.reader",
-    ".vtk": "weaklink_adapters.vtk.reader",
-    ".xdmf": "weaklink_adapters.vtk.reader",
-    ".xmf": "weaklink_adapters.vtk.reader",
-    ".e": "weaklink_adapters.vtk.reader",
-    ".exo": "weaklink_adapters.vtk.reader",
-    ".ex2": "weaklink_adapters.vtk.reader",
-    ".med": "weaklink_adapters.vtk.reader",
-    ".rmed": "weaklink_adapters.vtk.reader",
-    ".msh": "weaklink_adapters.vtk.reader",
+    ".vtu": "weaklink_adapters.grids.reader",
+    ".pvtu": "weaklink_adapters.grids.reader",
+    ".pvd": "weaklink_adapters.grids.reader",
+    ".vtk": "weaklink_adapters.grids.reader",
+    ".xdmf": "weaklink_adapters.grids.reader",
+    ".xmf": "weaklink_adapters.grids.reader",
+    ".e": "weaklink_adapters.grids.reader",
+    ".exo": "weaklink_adapters.grids.reader",
+    ".ex2": "weaklink_adapters.grids.reader",
+    ".med": "weaklink_adapters.grids.reader",
+    ".rmed": "weaklink_adapters.grids.reader",
+    ".msh": "weaklink_adapters.grids.reader",
 }
 # Files that hold no mesh which we can read. Their reader only says what to do.
 WITHOUT_MESH = dict.fromkeys((".odb", ".rpt", ".csv", ".dat"), "weaklink_adapters.abaqus.listings")
@@ -60,7 +60,7 @@ def read_model(path: Path, options: ReadOptions | None = None) -> Model:
             raise InputError(f"{path}: this format has no use for `{key}`. Remove it.")
     model = reader(path, options)
     if options.stress and "stress" not in understood:
-        from weaklink_adapters.tables.cases import with_tables
+        from weaklink_adapters.listings.cases import with_tables
 
         return with_tables(model, options.stress, options.global_axes)
     return model

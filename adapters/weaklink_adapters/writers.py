@@ -16,11 +16,11 @@ class Writer(Protocol):
 
 # Modules with a `write` function, by the suffix of the model's file.
 WRITERS = {
-    ".rst": ["weaklink_adapters.ansys.plot_macro", "weaklink_adapters.tables.fields"],
-    ".wlx": ["weaklink_adapters.ansys.plot_macro", "weaklink_adapters.tables.fields"],
-    ".inp": ["weaklink_adapters.tables.fields"],
-    ".fil": ["weaklink_adapters.tables.fields"],
-    ".fin": ["weaklink_adapters.tables.fields"],
+    ".rst": ["weaklink_adapters.ansys.plot_macro", "weaklink_adapters.field_tables"],
+    ".wlx": ["weaklink_adapters.ansys.plot_macro", "weaklink_adapters.field_tables"],
+    ".inp": ["weaklink_adapters.field_tables"],
+    ".fil": ["weaklink_adapters.field_tables"],
+    ".fin": ["weaklink_adapters.field_tables"],
     ".frd": ["weaklink_adapters.calculix.writer"],
 }
 

@@ -10,10 +10,11 @@ import pytest
 import needs
 from grids import element_volumes
 from vtu_files import as_nine, assert_linear_stress, cube_row, damaged_copies, linear_stress, vtk_grid
+from weaklink_adapters.grids import reader
+from weaklink_adapters.grids import steps as child
+from weaklink_adapters.grids.cells import CELL_TYPES
+from weaklink_adapters.grids.grid import TimeSteps
 from weaklink_adapters.readers import read_model
-from weaklink_adapters.vtk import child, reader
-from weaklink_adapters.vtk.cells import CELL_TYPES
-from weaklink_adapters.vtk.grid import Series
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.shapes import SHAPES
 
@@ -42,7 +43,7 @@ def in_process(monkeypatch):
         loaded = child.load_or_explain(module, path)
         if isinstance(loaded, str):
             raise InputError(loaded)
-        return Series(loaded.times, loaded.grids.__getitem__, loaded.sources)
+        return TimeSteps(loaded.times, loaded.grids.__getitem__, loaded.sources)
 
     monkeypatch.setattr(reader, "load_in_child", load)
 
@@ -247,7 +248,7 @@ def test_xdmf_tensor6(tmp_path, in_process):
 
 def test_a_missing_package_is_named(tmp_path, in_process, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
-    monkeypatch.delitem(sys.modules, "weaklink_adapters.vtk.med", raising=False)
+    monkeypatch.delitem(sys.modules, "weaklink_adapters.med", raising=False)
     (tmp_path / "a.med").write_text("x")
     with pytest.raises(InputError, match="pip install h5py"):
         read_model(tmp_path / "a.med")

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, special, stats
 from weaklink_core.errors import InputError
 from weaklink_core.fitting.endurance import fit_endurance
 from weaklink_core.fitting.likelihood import log_hazards
-from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.fitting.specimens import round_bar
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.strength import STRENGTH_MODELS
@@ -26,7 +26,7 @@ def fitted(model, stress=STRESS, tested=TESTED, broken=BROKEN, domain="volume"):
     bar = round_bar("bar", "rotating-bending", 8, 20, domain)
     runout = np.concatenate([np.arange(n) >= b for n, b in zip(tested, broken, strict=True)])
     stress = np.repeat(np.array(stress, float), tested)
-    series = Series((bar,), np.zeros(len(stress), int), stress, runout, stress * np.nan)
+    series = FatigueSeries((bar,), np.zeros(len(stress), int), stress, runout, stress * np.nan)
     return fit_endurance(
         model, {"reference_size": bar.size} | ({"q": Q} if model == "gpd" else {}), series, domain
     )
@@ -218,7 +218,9 @@ def test_a_profile_with_two_peaks_gives_the_higher_and_spans_both():
     bar = Specimen("bar", 1, 1, StressDistribution(np.array([1.0]), np.array([1.0])))
     kinds, stress, broken = [0, 0, 1, 1], [329.0, 331, 399, 401], [14, 15, 14, 15]
     runout = np.concatenate([np.arange(30) >= each for each in broken])
-    series = Series((notch, bar), np.repeat(kinds, 30), np.repeat(stress, 30), runout, np.full(120, np.nan))
+    series = FatigueSeries(
+        (notch, bar), np.repeat(kinds, 30), np.repeat(stress, 30), runout, np.full(120, np.nan)
+    )
     fit = fit_endurance("weibull", {"reference_size": 1}, series, "volume")
 
     m, sigma_0 = np.meshgrid(np.geomspace(8, 60, 1200), np.linspace(390, 450, 900))

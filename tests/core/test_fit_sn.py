@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 from weaklink_core.errors import InputError
-from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.series import FatigueSeries
 from weaklink_core.fitting.sn.field import fit_field
 from weaklink_core.fitting.sn.law import by_likelihood, plotting_positions
 from weaklink_core.fitting.sn.lives import Lives
@@ -28,7 +28,7 @@ def simulated(field, count, seed, limit=5e6):
     lives = field.life(
         stress, field.location + field.scale * np.random.default_rng(seed).weibull(field.shape, count)
     )
-    return Series((BAR,), np.zeros(count, np.int64), stress, lives > limit, np.minimum(lives, limit))
+    return FatigueSeries((BAR,), np.zeros(count, np.int64), stress, lives > limit, np.minimum(lives, limit))
 
 
 @pytest.mark.parametrize(("model", "method"), [("basquin", "ml"), ("basquin", "paper"), ("bilinear", "ml")])

@@ -18,8 +18,8 @@ from weaklink.presentation.report.chart import Axis
 from weaklink.presentation.report.scales import STYLES, scale_of
 from weaklink.presentation.report.skin import simplified, skin_of
 from weaklink.presentation.report.stale import stale_files
+from weaklink_adapters import field_tables
 from weaklink_adapters.ansys import plot_macro
-from weaklink_adapters.tables import fields as field_tables
 from weaklink_core.mesh.surface import free_faces
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from weaklink.job.reader import JobFile
 from weaklink.job.schema import LoadTable, PreloadTable
-from weaklink_adapters.tables.series import read_series
+from weaklink_adapters.measurements.load_history import read_series
 from weaklink_core.arrays import Floats
 from weaklink_core.counting.points import extreme_instants
 from weaklink_core.cycles.loads import LoadBlock, LoadSeries

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from weaklink_adapters.tables.delimited import position_of
-from weaklink_adapters.tables.rows import NO_SIDE, NUMBERED, Frame, Rows
+from weaklink_adapters.listings.delimited import position_of
+from weaklink_adapters.listings.rows import NO_SIDE, NUMBERED, Frame, Rows
 from weaklink_adapters.text.header import Column
 from weaklink_adapters.text.table import Table, parse_rows
 from weaklink_core.errors import InputError

@@ -8,10 +8,10 @@ import numpy as np
 from weaklink_adapters.abaqus.fil_mesh import read_mesh
 from weaklink_adapters.abaqus.fil_records import Records
 from weaklink_adapters.abaqus.reader import point_counts
+from weaklink_adapters.listings.cases import with_rows
+from weaklink_adapters.listings.matching import Target
+from weaklink_adapters.listings.rows import BOTTOM, INSIDE, NO_SIDE, TOP, Frame, Position, Rows
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.tables.cases import with_rows
-from weaklink_adapters.tables.matching import Target
-from weaklink_adapters.tables.rows import BOTTOM, INSIDE, NO_SIDE, TOP, Frame, Position, Rows
 from weaklink_adapters.text.decoding import read_utf8
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError, located

@@ -8,9 +8,9 @@ import numpy as np
 
 from weaklink_adapters.abaqus.dat import is_dat, read_dat
 from weaklink_adapters.abaqus.rpt import read_rpt
+from weaklink_adapters.listings.delimited import WHAT_TO_EXPORT, read_delimited
+from weaklink_adapters.listings.rows import NUMBERED, Rows
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.tables.delimited import WHAT_TO_EXPORT, read_delimited
-from weaklink_adapters.tables.rows import NUMBERED, Rows
 from weaklink_adapters.text.decoding import read_utf8
 from weaklink_core.errors import InputError
 

@@ -8,10 +8,10 @@ import numpy as np
 from weaklink_adapters.abaqus.deck import Deck, read_deck
 from weaklink_adapters.abaqus.elements import ElementType
 from weaklink_adapters.abaqus.listings import read_listing
+from weaklink_adapters.listings.cases import with_rows
+from weaklink_adapters.listings.delimited import WHAT_TO_EXPORT
+from weaklink_adapters.listings.matching import Target
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.tables.cases import with_rows
-from weaklink_adapters.tables.delimited import WHAT_TO_EXPORT
-from weaklink_adapters.tables.matching import Target
 from weaklink_core.errors import InputError
 from weaklink_core.model import Model
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from weaklink_adapters.tables.delimited import (
+from weaklink_adapters.listings.delimited import (
     no_components,
     noting_bare_frames,
     position_of,
     report_frame,
     side_of,
 )
-from weaklink_adapters.tables.rows import INSIDE, NO_SIDE, NUMBERED, Frame, Rows
+from weaklink_adapters.listings.rows import INSIDE, NO_SIDE, NUMBERED, Frame, Rows
 from weaklink_adapters.text.header import Column
 from weaklink_adapters.text.table import Table, parse_rows
 from weaklink_core.errors import InputError

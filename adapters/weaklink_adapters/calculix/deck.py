@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from weaklink_adapters.abaqus.deck import Deck, read_deck
-from weaklink_adapters.calculix.doubts import FLATTENED_SHELLS
+from weaklink_adapters.calculix.warnings import FLATTENED_SHELLS
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError

@@ -8,10 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from weaklink_adapters.abaqus.deck import Deck
-from weaklink_adapters.calculix import doubts, records
+from weaklink_adapters.calculix import records
 from weaklink_adapters.calculix.blocks import Layout, Result, scan
 from weaklink_adapters.calculix.columns import Damage
 from weaklink_adapters.calculix.deck import completed, fold_warnings, solved_deck
+from weaklink_adapters.calculix.warnings import (
+    FLATTENED_SHELLS,
+    mesh_warnings,
+    off_the_plane,
+    shell_warnings,
+    used_points,
+)
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.arrays import Floats, Ints
@@ -55,7 +62,7 @@ def read(path: Path, options: ReadOptions) -> Model:
     model = Model(Mesh(points, node_labels, tuple(blocks)), left_out=left_out, sources=(str(path),))
     model = _with_deck(model, deck) if deck else _without_deck(model)
     unstated = [block for block in model.mesh.blocks if block.kind is None and not block.refusal]
-    flat_points = doubts.used_points(unstated, len(points))
+    flat_points = used_points(unstated, len(points))
     results = [result for result in layout.results if result.name == "STRESS"]
     cases = _cases(results)
     complex_frames = {result.frame for result in layout.results if result.name == "STRESSI"}
@@ -66,7 +73,7 @@ def read(path: Path, options: ReadOptions) -> Model:
             warnings = _case_warnings(results[index], cases[index].name, complex_frames)
             yield Stress(
                 values,
-                warnings + doubts.shell_warnings(values[flat_points]),
+                warnings + shell_warnings(values[flat_points]),
                 remedy=_NAN_REMEDY,
             )
 
@@ -74,7 +81,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         model,
         cases=cases,
         read_stress=read_stress,
-        warnings=model.warnings + doubts.mesh_warnings(model.mesh),
+        warnings=model.warnings + mesh_warnings(model.mesh),
         no_stress_remedy="Put *EL FILE with S in the step and solve again.",
     )
 
@@ -88,12 +95,10 @@ def _with_deck(model: Model, deck: Deck) -> Model:
 
 def _without_deck(model: Model) -> Model:
     mesh = model.mesh
-    flat_points = doubts.used_points([block for block in mesh.blocks if block.kind is None], len(mesh.points))
-    if not doubts.off_the_plane(mesh.points[flat_points]):
+    flat_points = used_points([block for block in mesh.blocks if block.kind is None], len(mesh.points))
+    if not off_the_plane(mesh.points[flat_points]):
         return model
-    blocks = (
-        block if block.kind else replace(block, refusal=doubts.FLATTENED_SHELLS) for block in mesh.blocks
-    )
+    blocks = (block if block.kind else replace(block, refusal=FLATTENED_SHELLS) for block in mesh.blocks)
     return replace(model, mesh=replace(mesh, blocks=tuple(blocks)))
 
 

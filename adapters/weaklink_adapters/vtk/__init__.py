@@ -1,1 +1,1 @@
-"""VTK files, and the formats that come through meshio."""
+"""VTK files."""

@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 import numpy as np
 from vtkmodules.vtkIOCore import vtkLZ4DataCompressor
 
-from weaklink_adapters.vtk.grid import damaged
+from weaklink_adapters.grids.grid import damaged
 from weaklink_core.errors import InputError
 
 # No compressor that VTK offers shrinks data by more than this.

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 
-from weaklink_adapters.vtk.child import Loaded
-from weaklink_adapters.vtk.grid import damaged
+from weaklink_adapters.grids.grid import damaged
+from weaklink_adapters.grids.steps import Loaded
 from weaklink_adapters.vtk.native import raising, to_grid
 from weaklink_core.errors import InputError
 

@@ -11,7 +11,7 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.vtk.cells import CELL_TYPES
+from weaklink_adapters.grids.cells import CELL_TYPES
 from weaklink_core.arrays import Floats
 from weaklink_core.fields import Fields
 from weaklink_core.mesh.mesh import Mesh

@@ -12,7 +12,7 @@ from weaklink_core.fitting.goodness import goodness
 from weaklink_core.fitting.likelihood import Likelihood
 from weaklink_core.fitting.posterior import quantile_grid
 from weaklink_core.fitting.profile import Profile
-from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.hazard.part import log_hazard_of, solve_rising
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.protocol import Strength
@@ -23,7 +23,7 @@ _POOR_FIT = 0.05
 def fit_endurance(
     model: str,
     given: Mapping[str, float],
-    series: Series,
+    series: FatigueSeries,
     domain: Literal["surface", "volume"],
     confidence: float = 0.95,
 ) -> Fit:
@@ -51,7 +51,7 @@ def fit_endurance(
     )
 
 
-def profile_of(model: str, given: Mapping[str, float], series: Series, confidence: float) -> Profile:
+def profile_of(model: str, given: Mapping[str, float], series: FatigueSeries, confidence: float) -> Profile:
     """Raises InputError, with the cause, for tests that no parameters fit best."""
     broken, unbroken = series.stress[~series.runout], series.stress[series.runout]
     if not len(unbroken):
@@ -106,7 +106,7 @@ def _about_fit(intervals: Mapping[str, Interval], confidence: float, measure: Go
         )
 
 
-def _about_cycles(series: Series) -> Iterator[str]:
+def _about_cycles(series: FatigueSeries) -> Iterator[str]:
     known = ~np.isnan(series.cycles)
     stopped, longest = (
         series.cycles[known & series.runout],

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
-from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.series import FatigueSeries
 from weaklink_core.fitting.uncertainty import Draws, QuantileGrid
 
 Interval = tuple[float | None, float | None]
@@ -58,7 +58,7 @@ class Fit:
     """As a job's table, where the parameters depend on it."""
     warnings: tuple[str, ...]
     goodness: Goodness | FieldGoodness
-    series: Series
+    series: FatigueSeries
     uncertainty: QuantileGrid | Draws | None
     """None if an interval is open; for an S-N field, that of the slope."""
     method: str = "ml"

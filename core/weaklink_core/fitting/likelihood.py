@@ -7,7 +7,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.fitting.families import FAMILIES
-from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.protocol import Parameter
 from weaklink_core.work import slices
@@ -53,7 +53,7 @@ def maximise(function: OverScale, low: Floats, high: Floats, rounds: int, points
 
 
 class Likelihood:
-    def __init__(self, model: str, given: Mapping[str, float], series: Series) -> None:
+    def __init__(self, model: str, given: Mapping[str, float], series: FatigueSeries) -> None:
         self.model, self.family, self.given, self.series = model, FAMILIES[model], given, series
         self.levels = series.levels()
         peaks = np.array([each.peak for each in series.specimens])[series.specimen] * series.stress

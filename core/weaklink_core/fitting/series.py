@@ -20,7 +20,7 @@ class Specimen:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class FatigueSeries:
     """Each array has an entry for each test."""
 
     specimens: tuple[Specimen, ...]

@@ -9,7 +9,7 @@ from weaklink.job.defects import DefectMethod
 from weaklink.methods.defects.allowable import UNIFORM, allowable_sizes, local_stress, radius_of
 from weaklink.methods.design.chain import LONGEST_LIFE
 from weaklink.methods.findings import Findings
-from weaklink_adapters.tables.defects import FoundDefects, read_defects
+from weaklink_adapters.measurements.defects import FoundDefects, read_defects
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.defects.local import opening_stress
 from weaklink_core.design.chain import LoadedPart

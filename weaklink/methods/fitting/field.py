@@ -7,11 +7,11 @@ import numpy as np
 
 from weaklink.methods.fitting.options import Options
 from weaklink.methods.fitting.setups import is_specimen
-from weaklink_adapters.tables.tests import Tests
+from weaklink_adapters.measurements.fatigue_tests import Tests
 from weaklink_adapters.text.header import fold
 from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.fit import Fit
-from weaklink_core.fitting.series import Series, Specimen
+from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.fitting.sn.field import fit_field
 from weaklink_core.hazard.distribution import StressDistribution
 from weaklink_core.strength.sn import MEASURES
@@ -31,7 +31,7 @@ def field_of(path: Path, tests: Tests, options: Options) -> Fit:
         warnings = _about_conditions(tests)
         specimen = Specimen("uniform", size, 1.0, StressDistribution(np.array([size]), np.ones(1)))
         amplitudes = tests.stress / MEASURES[measure]
-        series = Series(
+        series = FatigueSeries(
             (specimen,), np.zeros(len(amplitudes), np.int64), amplitudes, tests.runout, tests.cycles
         )
         found = fit_field(

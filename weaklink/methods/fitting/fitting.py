@@ -14,12 +14,12 @@ from weaklink.methods.fitting.setups import setups_of
 from weaklink.methods.fitting.specimens import build_specimens
 from weaklink_adapters.files import require_writable_folder, staged
 from weaklink_adapters.fit_file import fit_text
-from weaklink_adapters.tables.tests import Tests, read_tests
+from weaklink_adapters.measurements.fatigue_tests import Tests, read_tests
 from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.endurance import fit_endurance
 from weaklink_core.fitting.families import FAMILIES
 from weaklink_core.fitting.fit import Fit
-from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.series import FatigueSeries
 from weaklink_core.fitting.sn.field import FIELDS
 from weaklink_core.work import Worker
 
@@ -71,8 +71,8 @@ def fit_with(worker: Worker, arguments: Mapping[str, Any]) -> Fit:
     else:
         found, inputs = _limit_of(path, tests, options, worker)
     if not _PLAUSIBLE_STRESS[0] <= (greatest := tests.stress.max()) <= _PLAUSIBLE_STRESS[1]:
-        doubt = f"The tests reach {greatest:.4g} MPa. If that is another unit, name it: `stress (Pa)`."
-        found = replace(found, warnings=(*found.warnings, doubt))
+        warning = f"The tests reach {greatest:.4g} MPa. If that is another unit, name it: `stress (Pa)`."
+        found = replace(found, warnings=(*found.warnings, warning))
     if out:
         _write(found, out, inputs)
     return found
@@ -84,7 +84,7 @@ def _limit_of(path: Path, tests: Tests, options: Options, worker: Worker) -> tup
     specimens = build_specimens(setups, options, worker)
     given = {"reference_size": options.reference_size or specimens.each[0].size}
     given |= options.murakami(specimens.ratio)
-    series = Series(specimens.each, specimen, tests.stress, tests.runout, tests.cycles)
+    series = FatigueSeries(specimens.each, specimen, tests.stress, tests.runout, tests.cycles)
     with located(path):
         found = fit_endurance(options.model, given, series, options.flaws_in, options.confidence)
     every_warning = (*found.warnings, *tests.warnings, *warnings, *specimens.warnings)

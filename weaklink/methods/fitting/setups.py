@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from weaklink.methods.fitting.options import Options
-from weaklink_adapters.tables.tests import Tests
+from weaklink_adapters.measurements.fatigue_tests import Tests
 from weaklink_adapters.text.header import fold
 from weaklink_core.arrays import Ints
 from weaklink_core.errors import InputError, located, suggest

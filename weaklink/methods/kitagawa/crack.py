@@ -35,7 +35,7 @@ def describe_crack(options: Mapping[str, Any]) -> dict[str, Any]:
         "intensity_range": float(results[0].intensity_range),
         "probability": probabilities,
         "cycles": [float(each.cycles) if math.isfinite(each.cycles) else None for each in results],
-        "warnings": results[0].warnings + _unit_doubts(law),
+        "warnings": results[0].warnings + _unit_warnings(law),
     }
 
 
@@ -56,7 +56,7 @@ def _law(options: Mapping[str, Any]) -> ParisLaw:
     return ParisLaw(tuple(Stage(*each) for each in zip(c, m, scatter or [0.0] * len(c), strict=True)))
 
 
-def _unit_doubts(law: ParisLaw) -> list[str]:
+def _unit_warnings(law: ParisLaw) -> list[str]:
     """At 10 MPa m^0.5, metals grow by about 1e-6 to 1e-3 mm per cycle."""
     rate = min(stage.c * 316.2**stage.m for stage in law.stages)
     if 1e-7 <= rate <= 1e-2:

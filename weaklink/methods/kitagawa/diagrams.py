@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from weaklink.methods.kitagawa.measured import Measured, read_measured
 from weaklink_adapters.files import staged
+from weaklink_adapters.measurements.fatigue_limits import Measured, read_measured
 from weaklink_core.arrays import Floats
 from weaklink_core.defects.effects import factorial_effects
 from weaklink_core.defects.identification import IdentifiedDepth, identify_depth
@@ -151,7 +151,7 @@ def _effects(diagram: ReliableDiagram, sizes: Floats, amplitude: float | None) -
 def _warnings(content: Options, diagrams: list[ReliableDiagram], measured: Measured | None) -> list[str]:
     allowed = [each["allowable_size"] for each in (content, *content["curves"]) if "allowable_size" in each]
     sizes = content["sizes"] + [math.inf if size is None else size for size in allowed]
-    warnings = [doubt for diagram in diagrams for doubt in diagram.doubts(sizes)]
+    warnings = [warning for diagram in diagrams for warning in diagram.doubts(sizes)]
     if 0 < max(content["sizes"]) < 5:
         warnings.append("All sizes are very small. They are in micrometres, not millimetres.")
     if measured:

@@ -9,7 +9,7 @@ import numpy as np
 from weaklink_core.errors import InputError
 from weaklink_core.fitting.fit import FieldGoodness, Fit, Interval, LifeRegression
 from weaklink_core.fitting.profile import allowed_drop
-from weaklink_core.fitting.series import Series
+from weaklink_core.fitting.series import FatigueSeries
 from weaklink_core.fitting.sn.law import GREATEST_SHAPE, Law, by_likelihood, on_paper, paper_correlation
 from weaklink_core.fitting.sn.lines import one_line, two_lines
 from weaklink_core.fitting.sn.lives import Lives, least_squares
@@ -29,7 +29,7 @@ _PULLED = 2 / 3
 
 def fit_field(
     model: str,
-    series: Series,
+    series: FatigueSeries,
     domain: Literal["surface", "volume"],
     measure: str = "amplitude",
     method: str = "ml",
@@ -96,7 +96,7 @@ def fit_field(
     )
 
 
-def life_regression(series: Series) -> LifeRegression:
+def life_regression(series: FatigueSeries) -> LifeRegression:
     """Kauppila's equations 2.107 to 2.114, on the failures alone."""
     stress, life = np.log(series.stress[~series.runout]), np.log(series.cycles[~series.runout])
     slope, intercept, _ = least_squares(stress, life)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.vtk.grid import Grid, damaged
+from weaklink_adapters.grids.grid import Grid, damaged
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.mesh.shapes import SHAPES, Shape
 

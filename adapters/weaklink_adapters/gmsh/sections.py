@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.vtk.grid import damaged
+from weaklink_adapters.grids.grid import damaged
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 

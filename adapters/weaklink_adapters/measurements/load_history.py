@@ -18,14 +18,14 @@ _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eEdD][-+]?\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class LoadHistory:
     values: Floats
     """(samples, channels)."""
     columns: list[str]
     warnings: tuple[str, ...]
 
 
-def read_series(path: Path, cases: Sequence[int], columns: Sequence[str] | None = None) -> Series:
+def read_series(path: Path, cases: Sequence[int], columns: Sequence[str] | None = None) -> LoadHistory:
     """The `columns` named, or else all but one of time, in order: one for each of `cases`."""
     text = read_utf8(path)
     try:
@@ -63,7 +63,7 @@ def read_series(path: Path, cases: Sequence[int], columns: Sequence[str] | None 
     values = np.column_stack([table.numbers(name) for name in chosen])
     if np.abs(values).max() > 1e30:
         raise InputError(f"{path}: it holds {np.abs(values).max():g}, which is no load. Correct it.")
-    return Series(values, chosen, table.warnings)
+    return LoadHistory(values, chosen, table.warnings)
 
 
 def _time_steps(table: Table, name: str) -> Floats:
@@ -88,8 +88,8 @@ def _without_header(path: Path, text: bytes, cases: Sequence[int]) -> Table:
         cell.strip(' "') for cell in first.split(None if separator == " " else separator) if cell.strip()
     ]
     # Without a header, a comma among whole numbers may be a decimal mark, and 1, 2, 3 may be the header.
-    is_doubtful = len(cases) > 1 and cells == [str(case) for case in cases]
-    if len(cells) != len(cases) or is_doubtful:
+    is_ambiguous = len(cases) > 1 and cells == [str(case) for case in cases]
+    if len(cells) != len(cases) or is_ambiguous:
         raise InputError(
             f"{path}: its first row does not show a column for each of {len(cases)} cases beyond doubt. "
             "Put a row of names above the numbers, such as: time,force,torque"

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink_adapters.gmsh.sections import Elements, Numbers, read_mesh, split_sections
+from weaklink_adapters.grids.cells import cell_type
+from weaklink_adapters.grids.grid import Array, Grid, column, damaged, from_blocks
+from weaklink_adapters.grids.merging import fingerprints
+from weaklink_adapters.grids.steps import Loaded
 from weaklink_adapters.labels import MISSING, find_rows
-from weaklink_adapters.vtk.cells import cell_type
-from weaklink_adapters.vtk.child import Loaded
-from weaklink_adapters.vtk.grid import Array, Grid, column, damaged, from_blocks
-from weaklink_adapters.vtk.merging import fingerprints
-from weaklink_adapters.vtk.msh_sections import Elements, Numbers, read_mesh, split_sections
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.vtk.cells import Group
-from weaklink_adapters.vtk.grid import Grid
+from weaklink_adapters.grids.cells import Group
+from weaklink_adapters.grids.grid import Grid
 from weaklink_core.arrays import Floats, Ints
 
 _SKEW = np.array([0.5410519213071123, 0.7390851332151607, 0.4011283906473319])

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from weaklink_adapters.tables.delimited import read_delimited
-from weaklink_adapters.tables.matching import SAME_MODEL, Target
-from weaklink_adapters.tables.placing import place
-from weaklink_adapters.tables.rows import Frame, Rows
+from weaklink_adapters.listings.delimited import read_delimited
+from weaklink_adapters.listings.matching import SAME_MODEL, Target
+from weaklink_adapters.listings.placing import place
+from weaklink_adapters.listings.rows import Frame, Rows
 from weaklink_adapters.text.decoding import read_utf8
 from weaklink_core.errors import InputError
 from weaklink_core.model import Model, Stress

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from weaklink_adapters.tables import shells
-from weaklink_adapters.tables.matching import Target
-from weaklink_adapters.tables.rows import LETTERED, NUMBERED, Position, Rows
-from weaklink_adapters.tables.slots import Slots
+from weaklink_adapters.listings import shells
+from weaklink_adapters.listings.matching import Target
+from weaklink_adapters.listings.rows import LETTERED, NUMBERED, Position, Rows
+from weaklink_adapters.listings.slots import Slots
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_integration_points

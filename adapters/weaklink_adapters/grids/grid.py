@@ -88,7 +88,7 @@ _MESH_PARTS = ("points", "types", "offsets", "connectivity")
 
 
 @dataclass(frozen=True)
-class Series:
+class TimeSteps:
     """The time steps of a file. A file without time has one step, at None."""
 
     times: Sequence[float | None]

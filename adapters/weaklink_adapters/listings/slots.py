@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from weaklink_adapters.labels import MISSING
-from weaklink_adapters.tables.matching import SAME_MODEL, Target
-from weaklink_adapters.tables.rows import BOTTOM, INSIDE, NO_SIDE, TOP, Position, Rows
+from weaklink_adapters.listings.matching import SAME_MODEL, Target
+from weaklink_adapters.listings.rows import BOTTOM, INSIDE, NO_SIDE, TOP, Position, Rows
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Block

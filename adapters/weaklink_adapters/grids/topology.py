@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from weaklink_adapters.grids import tags
+from weaklink_adapters.grids.cells import Group, group_cells
+from weaklink_adapters.grids.grid import Grid
+from weaklink_adapters.grids.merging import fingerprints, merge_points
 from weaklink_adapters.labels import MISSING
-from weaklink_adapters.vtk import tags
-from weaklink_adapters.vtk.cells import Group, group_cells
-from weaklink_adapters.vtk.grid import Grid
-from weaklink_adapters.vtk.merging import fingerprints, merge_points
 from weaklink_core.arrays import Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Block, Mesh

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from weaklink_adapters.vtk.grid import Grid, Series, damaged
-from weaklink_adapters.vtk.tensors import find_tensors
+from weaklink_adapters.grids.grid import Grid, TimeSteps, damaged
+from weaklink_adapters.grids.tensors import find_tensors
 from weaklink_core.errors import InputError
 
 _SECONDS = 60.0
@@ -37,7 +37,7 @@ class Loaded:
         return cls([time for time, _ in kept], [grid for _, grid in kept])
 
 
-def load_in_child(module: str, path: Path) -> Series:
+def load_in_child(module: str, path: Path) -> TimeSteps:
     """Every step of a file, by the `load` function of a module."""
     # XDMF keeps its data in files beside it.
     size = path.stat().st_size + sum(
@@ -64,7 +64,7 @@ def load_in_child(module: str, path: Path) -> Series:
             loaded: Loaded | str = pickle.load(file)
     if isinstance(loaded, str):
         raise InputError(loaded)
-    return Series(loaded.times, loaded.grids.__getitem__, loaded.sources)
+    return TimeSteps(loaded.times, loaded.grids.__getitem__, loaded.sources)
 
 
 def load_or_explain(module: str, path: Path) -> Loaded | str:

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from weaklink_adapters.grids.choosing import choose_stress
+from weaklink_adapters.grids.grid import Grid, TimeSteps
+from weaklink_adapters.grids.steps import load_in_child
+from weaklink_adapters.grids.tensors import Tensor, find_tensors
+from weaklink_adapters.grids.topology import Topology, build_mesh
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.vtk.child import load_in_child
-from weaklink_adapters.vtk.choosing import choose_stress
-from weaklink_adapters.vtk.grid import Grid, Series
-from weaklink_adapters.vtk.tensors import Tensor, find_tensors
-from weaklink_adapters.vtk.topology import Topology, build_mesh
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Case, Model, Stress
 
 # Modules with a `load` function. Their libraries can crash, exit or print, so they run in a child process.
 _IN_CHILD = {
-    ".vtk": "legacy",
+    ".vtk": "vtk.legacy",
     ".xdmf": "xdmf",
     ".xmf": "xdmf",
     ".e": "exodus",
@@ -23,7 +23,7 @@ _IN_CHILD = {
     ".ex2": "exodus",
     ".med": "med",
     ".rmed": "med",
-    ".msh": "msh",
+    ".msh": "gmsh.msh",
 }
 
 
@@ -68,15 +68,15 @@ def read(path: Path, options: ReadOptions) -> Model:
     )
 
 
-def _open(path: Path) -> Series:
+def _open(path: Path) -> TimeSteps:
     if path.suffix.lower() in _IN_CHILD:
-        return load_in_child(f"{__package__}.{_IN_CHILD[path.suffix.lower()]}", path)
-    from weaklink_adapters.vtk.native import open_series
+        return load_in_child(f"weaklink_adapters.{_IN_CHILD[path.suffix.lower()]}", path)
+    from weaklink_adapters.vtk.native import open_steps
 
-    return open_series(path)
+    return open_steps(path)
 
 
-def _load_like(reference: Grid, series: Series, step: int) -> Grid:
+def _load_like(reference: Grid, series: TimeSteps, step: int) -> Grid:
     grid = series.load(step)
     if not grid.has_mesh_of(reference):
         raise InputError(

@@ -12,9 +12,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-from weaklink_adapters.vtk.cells import cell_type
-from weaklink_adapters.vtk.child import Loaded
-from weaklink_adapters.vtk.grid import Array, Grid, column, from_blocks
+from weaklink_adapters.grids.cells import cell_type
+from weaklink_adapters.grids.grid import Array, Grid, column, from_blocks
+from weaklink_adapters.grids.steps import Loaded
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 

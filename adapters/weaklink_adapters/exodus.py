@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.vtk.cells import cell_type
-from weaklink_adapters.vtk.child import Loaded
-from weaklink_adapters.vtk.grid import Grid, column, damaged, from_blocks
+from weaklink_adapters.grids.cells import cell_type
+from weaklink_adapters.grids.grid import Grid, column, damaged, from_blocks
+from weaklink_adapters.grids.steps import Loaded
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.shapes import SHAPES

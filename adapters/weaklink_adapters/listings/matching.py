@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from weaklink_adapters.labels import MISSING, find_rows
-from weaklink_adapters.tables.rows import Position, Rows
+from weaklink_adapters.listings.rows import Position, Rows
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError, suggest
 from weaklink_core.mesh.mesh import Mesh

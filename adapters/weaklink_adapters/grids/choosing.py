@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from weaklink_adapters.vtk.tensors import Tensor
+from weaklink_adapters.grids.tensors import Tensor
 from weaklink_core.errors import InputError, suggest
 
 _STRESS = re.compile(r"stress|sigma|cauchy|spannung|contrainte|\b(s|si|sig|sigm|sief)\b")

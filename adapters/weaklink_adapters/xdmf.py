@@ -10,9 +10,9 @@ import numpy as np
 from meshio.xdmf import TimeSeriesReader
 
 from weaklink_adapters.files import require_file
-from weaklink_adapters.vtk.cells import cell_type
-from weaklink_adapters.vtk.child import Loaded
-from weaklink_adapters.vtk.grid import Array, Grid, from_blocks
+from weaklink_adapters.grids.cells import cell_type
+from weaklink_adapters.grids.grid import Array, Grid, from_blocks
+from weaklink_adapters.grids.steps import Loaded
 from weaklink_core.errors import InputError
 
 _FAMILIES = {"triangle": "tri", "tetra": "tet", "hexahedron": "hex"}

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.vtk.grid import Array, Grid
+from weaklink_adapters.grids.grid import Array, Grid
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from weaklink_adapters.grids.grid import Array, Grid
+from weaklink_adapters.grids.merging import fingerprints
 from weaklink_adapters.labels import MISSING, find_rows
-from weaklink_adapters.vtk.grid import Array, Grid
-from weaklink_adapters.vtk.merging import fingerprints
 from weaklink_core.arrays import Ints, Mask
 from weaklink_core.mesh.mesh import Mesh
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from weaklink_adapters.tables.rows import (
+from weaklink_adapters.listings.rows import (
     BOTTOM,
     INSIDE,
     LETTERED,

@@ -1,0 +1,1 @@
+"""Tables of what was measured: fatigue tests, fatigue limits, defects and load histories."""
