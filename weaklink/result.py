@@ -10,7 +10,7 @@ from weaklink.job.reading import PathName
 from weaklink.presentation.report.file import REPORT
 from weaklink.presentation.report.stale import removed, stale_files
 from weaklink_adapters.files import staged
-from weaklink_adapters.writers import write_fields
+from weaklink_adapters.formats import write_fields
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 from weaklink_core.fields import Fields

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from weaklink_adapters.grids.cells import cell_type
 from weaklink_adapters.grids.grid import Grid, column, damaged, from_blocks
-from weaklink_adapters.grids.steps import Loaded
+from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.shapes import SHAPES
@@ -43,7 +43,7 @@ _SAMPLE = 1000
 _UNWRITTEN = 9e36
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path) -> TimeSteps:
     variables, kinds = _open(path)
     if "coord" in variables:
         points = variables["coord"].T
@@ -53,7 +53,7 @@ def load(path: Path) -> Loaded:
     blocks = [_block(kinds[f"connect{n}"], variables[f"connect{n}"] - 1, points) for n in numbers]
     counts = {number: len(nodes) for number, (_, nodes) in zip(numbers, blocks, strict=True)}
     mesh = _tagged(from_blocks(points, blocks), variables, counts)
-    return Loaded.of(mesh, _steps(mesh, variables, counts))
+    return TimeSteps.of(mesh, _steps(mesh, variables, counts))
 
 
 def _open(path: Path) -> tuple[dict[str, NDArray[Any]], dict[str, str]]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from weaklink_adapters.grids.cells import cell_type
 from weaklink_adapters.grids.grid import Array, Grid, column, from_blocks
-from weaklink_adapters.grids.steps import Loaded
+from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 
@@ -44,7 +44,7 @@ _AT_GAUSS_POINTS = (
 )
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path) -> TimeSteps:
     with h5py.File(path, "r") as file:
         if len(file["ENS_MAA"]) != 1:
             raise InputError(f"it holds {len(file['ENS_MAA'])} meshes. Write one mesh with its results.")
@@ -78,7 +78,7 @@ def load(path: Path) -> Loaded:
                 if by_meshio and "on_cell_nodes" in arrays:
                     arrays["on_cell_nodes"] = replace(arrays["on_cell_nodes"], refusal=_BY_MESHIO)
                 steps[key] = time, grid.adding(**{site: {field_name: a} for site, a in arrays.items()})
-    return Loaded.of(mesh, (steps[key] for key in sorted(steps)))
+    return TimeSteps.of(mesh, (steps[key] for key in sorted(steps)))
 
 
 def _tagged(mesh: Grid, stored: Any, families: Any, counts: Mapping[str, int]) -> Grid:

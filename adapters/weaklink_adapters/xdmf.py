@@ -12,7 +12,7 @@ from meshio.xdmf import TimeSeriesReader
 from weaklink_adapters.files import require_file
 from weaklink_adapters.grids.cells import cell_type
 from weaklink_adapters.grids.grid import Array, Grid, from_blocks
-from weaklink_adapters.grids.steps import Loaded
+from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_core.errors import InputError
 
 _FAMILIES = {"triangle": "tri", "tetra": "tet", "hexahedron": "hex"}
@@ -64,7 +64,7 @@ class _Reader(TimeSeriesReader):  # type: ignore[misc]
         return sites
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path) -> TimeSteps:
     root = ElementTree.parse(path).getroot()
     if any(
         g.get("GridType") == "Collection" and g.get("CollectionType") != "Temporal" for g in root.iter("Grid")
@@ -87,7 +87,7 @@ def load(path: Path) -> Loaded:
             else:
                 mesh = _extended(mesh, arrays)
     timed: list[tuple[float | None, Grid]] = [(time, steps[time]) for time in sorted(steps)]
-    return replace(Loaded.of(mesh, timed), sources=sources)
+    return replace(TimeSteps.of(mesh, timed), sources=sources)
 
 
 def _extended(grid: Grid, arrays: Mapping[str, Mapping[str, Array]]) -> Grid:

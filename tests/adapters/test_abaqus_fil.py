@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import needs
-from weaklink_adapters.readers import read_model
+from weaklink_adapters.formats import read_model
 from weaklink_core.errors import InputError
 
 UNIFORM = [0, 1562.5, 0, 0, 0, 0]

@@ -11,9 +11,9 @@ import grids
 import needs
 import solving
 from abaqus_reports import COMPONENTS, FACES, Report, mesh_lines, write_cae_csv, write_rpt, write_table
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.listings.cases import with_tables
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 from weaklink_core.model import Model
 from weaklink_core.tensors import from_matrix

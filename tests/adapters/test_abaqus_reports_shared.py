@@ -9,11 +9,11 @@ from pytest import approx
 
 import needs
 from weaklink_adapters.abaqus.listings import read_listing
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.listings.cases import with_rows
 from weaklink_adapters.listings.matching import Target
 from weaklink_adapters.listings.rows import Position
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 from weaklink_core.tensors import from_matrix, principal_stresses, to_matrix
 

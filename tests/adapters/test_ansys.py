@@ -9,10 +9,10 @@ from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
 import needs
-from weaklink_adapters.ansys import child
+from weaklink_adapters.ansys import library
 from weaklink_adapters.ansys.stress import to_global
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.labels import find_rows
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import UNLABELLED
 
@@ -171,7 +171,7 @@ def nodal_means(model, labels, case=0):
 @pytest.fixture
 def altered(monkeypatch):
     """Reads a sample as if the library had found something else in it: for what no sample holds."""
-    fetch = child.fetch
+    fetch = library.fetch
 
     def read(name, change_model=None, change_stress=None):
         def changed(path, sets=None):
@@ -181,7 +181,7 @@ def altered(monkeypatch):
                 change(arrays)
             return arrays
 
-        monkeypatch.setattr(child, "fetch", changed)
+        monkeypatch.setattr(library, "fetch", changed)
         return read_model(data(f"{name}.rst"))
 
     return read
@@ -311,7 +311,7 @@ def test_wedge_axes_reach_the_right_corners(altered, corners):
     index = [wedge in block.labels for block in model.mesh.blocks].index(True)
     local = stress_of(model).values[index][0, :6]
     degrees = np.random.default_rng(2).uniform(-90, 90, (6, 3))
-    found = child.fetch(data(f"{name}.rst"))
+    found = library.fetch(data(f"{name}.rst"))
     is_wedge = found["elements"][found["element_starts"][:-1] + 8] == wedge
 
     def turn(arrays):

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import needs
-from weaklink_adapters.ansys import child
-from weaklink_adapters.readers import read_model
+from weaklink_adapters import child
+from weaklink_adapters.ansys import library
+from weaklink_adapters.formats import read_model
 from weaklink_core.errors import InputError
 
 STRESS_FLAGS = 0x40000000
@@ -140,11 +141,11 @@ def test_read_only_file_with_an_awkward_relative_name(words, right, tmp_path, mo
 def test_route_for_read_only_files_even_as_root(words, right, tmp_path, monkeypatch):
     start = "import weaklink_adapters.ansys.extract as e; e._is_writable = lambda path: False; "
     monkeypatch.setattr(child, "_START", start + child._START)
-    child.stop()
+    library._child.stop()
     try:
         assert same(contents(saved(words, tmp_path)), right)
     finally:
-        child.stop()
+        library._child.stop()
 
 
 def test_file_replaced_between_mesh_and_stress(words, tmp_path):
@@ -160,8 +161,8 @@ def test_file_replaced_between_mesh_and_stress(words, tmp_path):
 def test_abort_and_hang_become_errors(sample, monkeypatch, fault, message):
     start = f"import os, time, weaklink_adapters.ansys.extract as e; e.model = lambda path: {fault}; "
     monkeypatch.setattr(child, "_START", start + child._START)
-    monkeypatch.setattr(child, "_BASE_SECONDS", 0.5 if "sleep" in fault else 30)
-    child.stop()
+    monkeypatch.setattr(library, "_BASE_SECONDS", 0.5 if "sleep" in fault else 30)
+    library._child.stop()
     with pytest.raises(InputError, match=message):
         read_model(sample)
 
@@ -187,16 +188,16 @@ def test_records_beyond_16_gigabytes(words, right, tmp_path):
 
 def test_dead_worker_is_replaced(sample, right):
     read_model(sample)
-    child._worker.process.kill()
+    library._child.process.kill()
     assert same(contents(sample), right)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="asks for a process by signal")
 def test_library_stays_in_a_worker_that_ends_with_its_parent(sample):
     script = (
-        "import sys, pathlib; from weaklink_adapters.ansys import child;"
-        "child.fetch(pathlib.Path(sys.argv[1]));"
-        "print(child._worker.process.pid, 'ansys' in sys.modules)"
+        "import sys, pathlib; from weaklink_adapters.ansys import library;"
+        "library.fetch(pathlib.Path(sys.argv[1]));"
+        "print(library._child.process.pid, 'ansys' in sys.modules)"
     )
     worker, imported = subprocess.check_output([sys.executable, "-c", script, sample], text=True).split()
     assert imported == "False"

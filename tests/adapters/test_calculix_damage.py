@@ -9,7 +9,7 @@ import bricks
 import needs
 import solving
 from weaklink_adapters.calculix.blocks import scan
-from weaklink_adapters.readers import read_model
+from weaklink_adapters.formats import read_model
 from weaklink_core.errors import InputError
 
 NUMBER = re.compile(rb"[ -]\d\.\d{5}E[+-]\d\d")

@@ -8,8 +8,8 @@ import bricks
 import needs
 import solving
 from grids import element_volumes
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.region import select_region
 

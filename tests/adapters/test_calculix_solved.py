@@ -13,7 +13,7 @@ import hourglass
 import make_demo
 import needs
 import solving
-from weaklink_adapters.readers import read_model
+from weaklink_adapters.formats import read_model
 from weaklink_core.errors import InputError
 
 STRESS = np.array([110.0, -70.0, 40.0, 25.0, -15.0, 55.0])

@@ -10,11 +10,9 @@ import pytest
 import needs
 from grids import element_volumes
 from vtu_files import as_nine, assert_linear_stress, cube_row, damaged_copies, linear_stress, vtk_grid
-from weaklink_adapters.grids import reader
-from weaklink_adapters.grids import steps as child
+from weaklink_adapters.formats import read_model
+from weaklink_adapters.grids import reader, steps
 from weaklink_adapters.grids.cells import CELL_TYPES
-from weaklink_adapters.grids.grid import TimeSteps
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.shapes import SHAPES
 
@@ -38,14 +36,7 @@ HEXAHEDRA = [("hexahedron", np.array([nodes for _, nodes in CELLS]))]
 @pytest.fixture
 def in_process(monkeypatch):
     """Spares a test the start of a process for each file."""
-
-    def load(module, path):
-        loaded = child.load_or_explain(module, path)
-        if isinstance(loaded, str):
-            raise InputError(loaded)
-        return TimeSteps(loaded.times, loaded.grids.__getitem__, loaded.sources)
-
-    monkeypatch.setattr(reader, "load_in_child", load)
+    monkeypatch.setattr(reader, "load_in_child", steps.load_checked)
 
 
 def assert_straight_sided(model, names):
@@ -259,9 +250,9 @@ def test_a_library_that_dies_or_hangs(tmp_path, monkeypatch, body, cause):
     (tmp_path / "unruly.py").write_text(f"import os, time\ndef load(path): {body}\n")
     monkeypatch.syspath_prepend(tmp_path)
     if cause == "did not end":
-        monkeypatch.setattr(child, "_SECONDS", 0.5)
+        monkeypatch.setattr(steps, "_SECONDS", 0.5)
     with pytest.raises(InputError, match=cause):
-        child.load_in_child("unruly", tmp_path / "unruly.py")
+        steps.load_in_child("unruly", tmp_path / "unruly.py")
 
 
 WRITERS = {

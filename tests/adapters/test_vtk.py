@@ -6,9 +6,9 @@ import pytest
 import needs
 from grids import element_volumes
 from vtu_files import as_nine, assert_linear_stress, cube_row, linear_stress, vtk_grid, write_with_vtk
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.grids.cells import CELL_TYPES
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.shapes import SHAPES
 from weaklink_core.mesh.surface import free_faces

@@ -3,7 +3,7 @@
 import pytest
 
 from vtu_files import assert_linear_stress, cube_row, damaged_copies, linear_stress, write_with_vtk
-from weaklink_adapters.readers import read_model
+from weaklink_adapters.formats import read_model
 from weaklink_core.errors import InputError
 
 COPIES = 150

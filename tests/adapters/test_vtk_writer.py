@@ -10,7 +10,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import needs
 from vtu_files import assert_linear_stress, cube_row, linear_stress, write_model
-from weaklink_adapters.readers import read_model
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.vtk.writer import write_result
 from weaklink_core.fields import Fields
 from weaklink_core.mesh.mesh import Block, Mesh

@@ -18,7 +18,7 @@ import weaklink
 from assessing import command
 from weaklink.cli.solve import solve_and_assess
 from weaklink_adapters.calculix.writer import greatest_at_nodes
-from weaklink_adapters.vtk.native import open_steps
+from weaklink_adapters.vtk.native import load as load_steps
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.shapes import SHAPES
 
@@ -93,7 +93,7 @@ def test_one_command_leads_from_the_deck_to_cgx(tmp_path, grid, monkeypatch):
     run = command("solve", job, "--out", tmp_path / "my results", "--show", "--json")
     assert run.returncode == 0, run.stderr
     assert {path: path.read_bytes() for path in job.parent.rglob("*") if path.is_file()} == before
-    fields = open_steps(tmp_path / "my results/result.vtu").load(0).on_points
+    fields = load_steps(tmp_path / "my results/result.vtu").load(0).on_points
     stress, labels = fields["equivalent_stress"].values, fields["node_label"].values
     assert peaks_in(run.stderr)[-1] == (approx(stress.max(), rel=1e-5), labels.flat[stress.argmax()])
     assert json.loads(run.stdout)["max_volume_stress"] == approx(stress.max())

@@ -14,8 +14,8 @@ from hosts.standins.mapdl.jobs import assess, expected, sample, write_job
 from hosts.standins.mapdl.post1 import Mapdl
 from weaklink.cli.installing import install
 from weaklink_adapters.ansys.system_command import system_command
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.host_fields import host_fields
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError
 
 EXPORT = f"{weaklink_plugins.__path__[0]}/ansys/weaklink_export.mac"

@@ -21,7 +21,7 @@ from weaklink.demo import unpack_demo
 from weaklink.job import defect_schema, design_schema, schema
 from weaklink.job.reader import read_job
 from weaklink_adapters import host_fields
-from weaklink_adapters.readers import READERS
+from weaklink_adapters.formats import FORMATS
 from weaklink_core.criteria import CRITERIA
 from weaklink_core.strength import STRENGTH_MODELS
 
@@ -214,7 +214,7 @@ def test_every_suffix_that_is_read_is_documented():
     spans = {
         span for name in PAGES if name.startswith("formats/") for span in manual.spans(manual.page(name))
     }
-    assert {suffix for suffix in READERS if not any(span.endswith(suffix) for span in spans)} == set()
+    assert {suffix for suffix in FORMATS if not any(span.endswith(suffix) for span in spans)} == set()
 
 
 def test_no_page_names_what_the_code_lacks():

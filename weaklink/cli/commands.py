@@ -96,7 +96,7 @@ def info(
     """Show what is in a file, in the file's own units."""
     from weaklink.cli.display import show, show_info
     from weaklink.methods.info import describe
-    from weaklink_adapters.readers import read_model
+    from weaklink_adapters.formats import read_model
 
     options = ReadOptions(tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes)
     show(describe(read_model(file, options)), show_info, as_json)
@@ -117,7 +117,7 @@ def init(
     """Write a commented job that fits a file."""
     from weaklink.job.template import write_template
     from weaklink.methods.info import describe
-    from weaklink_adapters.readers import read_model
+    from weaklink_adapters.formats import read_model
     from weaklink_core.units import parse_units
 
     stated = {"units": parse_units(units).name} if units else {}

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from weaklink.job.reader import JobFile
 from weaklink.job.reading import with_units
 from weaklink.job.schema import ModelTable
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.readers import read_model
 from weaklink_core.errors import InputError, located
 from weaklink_core.local.sites import Sites, gather_sites
 from weaklink_core.mesh.geometry import with_section

@@ -87,9 +87,9 @@ def choose(what: str, name: str, known: Mapping[str, Any]) -> Any:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    from weaklink_adapters.readers import READERS
+    from weaklink_adapters.formats import FORMATS
 
-    if path.suffix.lower() in READERS:
+    if path.suffix.lower() in FORMATS:
         raise InputError(
             f"{path}: this is a model, and `run` takes a job. `weaklink init` writes one for it."
         )

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
-from weaklink_adapters.readers import read_model
 from weaklink_core.model import Model
 from weaklink_core.units import Units, parse_units
 

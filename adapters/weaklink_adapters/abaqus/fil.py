@@ -32,9 +32,6 @@ _AXES = (
 _FACES = "The first and the last section point of each shell are taken as its faces. Check that *EL FILE wrote those."
 
 
-OPTIONS = ("stress",)
-
-
 def read(path: Path, options: ReadOptions) -> Model:
     if options.stress:
         raise InputError(f"{path}: a .fil file has its own stress and numbering. Remove `stress`.")

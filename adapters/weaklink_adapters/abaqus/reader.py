@@ -18,9 +18,6 @@ from weaklink_core.model import Model
 _NO_STRESS = f"A deck holds only the mesh. {WHAT_TO_EXPORT} Then name that file as `stress` in [model]."
 
 
-OPTIONS = ("stress",)
-
-
 def read(path: Path, options: ReadOptions) -> Model:
     deck = read_deck(path)
     model = replace(deck.model, no_stress_remedy=_NO_STRESS)

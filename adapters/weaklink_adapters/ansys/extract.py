@@ -1,4 +1,4 @@
-"""All use of ansys-mapdl-reader. It can abort the interpreter, so only the worker process imports this."""
+"""All use of ansys-mapdl-reader. It can abort the interpreter, so only the child process imports this."""
 
 import os
 from pathlib import Path
@@ -121,6 +121,18 @@ def _is_writable(path: Path) -> bool:
     except OSError:
         return False
     return True
+
+
+def fetch(path: Path, sets: list[int] | None) -> Arrays:
+    """Of `model`, or given `sets` of `stress`."""
+    home = os.getcwd()
+    # The file gets a bare name, since on Windows the library opens only ASCII paths.
+    os.chdir(path.parent)
+    try:
+        found = model(Path(path.name)) if sets is None else stress(Path(path.name), sets)
+    finally:
+        os.chdir(home)
+    return {name: np.asarray(values) for name, values in found.items()}
 
 
 def model(path: Path) -> Arrays:

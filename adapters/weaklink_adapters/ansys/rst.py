@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink_adapters.ansys import child
+from weaklink_adapters.ansys import library
 from weaklink_adapters.ansys.mesh import FileMesh, build_mesh
 from weaklink_adapters.ansys.records import Records, damaged
 from weaklink_adapters.ansys.stress import ElementRecords, block_stress
@@ -48,7 +48,7 @@ def read(path: Path, options: ReadOptions) -> Model:
     with naming(path):
         stamp = _stamp(path)
         Records(path)  # Refuses foreign and truncated files before the slow start of the library.
-        arrays = child.fetch(path)
+        arrays = library.fetch(path)
         found = build_mesh(arrays)
         cases = _cases(arrays)
     sets = _ResultSets(
@@ -114,7 +114,7 @@ class _ResultSets:
             with naming(self.shown_path):
                 if _stamp(self.path) != self.stamp:
                     raise InputError("the file has changed since its mesh was read. Read it again.")
-                arrays = child.fetch(self.path, sorted(set(batch)))
+                arrays = library.fetch(self.path, sorted(set(batch)))
             for index in batch:
                 with naming(f"{self.shown_path}: result set {index + 1}"):
                     stress = self._stress(arrays, index)

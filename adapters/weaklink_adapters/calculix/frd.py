@@ -50,9 +50,6 @@ _FREQUENCY, _BUCKLING = 2, 4
 _NAN_REMEDY = "Check that the job converged, and take NSET= off *EL FILE or name a region inside that set."
 
 
-OPTIONS = ("deck",)
-
-
 def read(path: Path, options: ReadOptions) -> Model:
     """The mesh and the list of result sets. Stress is read from the file when it is asked for."""
     deck = solved_deck(options.deck) if options.deck else None

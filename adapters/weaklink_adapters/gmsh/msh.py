@@ -18,7 +18,7 @@ from weaklink_adapters.gmsh.sections import Elements, Numbers, read_mesh, split_
 from weaklink_adapters.grids.cells import cell_type
 from weaklink_adapters.grids.grid import Array, Grid, column, damaged, from_blocks
 from weaklink_adapters.grids.merging import fingerprints
-from weaklink_adapters.grids.steps import Loaded
+from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
@@ -32,7 +32,7 @@ _ORDER = {
 _SITES = {"NodeData": "on_points", "ElementData": "on_cells", "ElementNodeData": "on_cell_nodes"}
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path) -> TimeSteps:
     sections = split_sections(path.read_bytes())
     binary, node_labels, points, elements = read_mesh(sections)
     orders = [np.array(_ORDER.get(e.family, range(e.size))[: e.size]) for e in elements]
@@ -80,7 +80,7 @@ def load(path: Path) -> Loaded:
         for (step, name), values in views.items():
             array = Array(values[from_file] if kind == "ElementNodeData" else values)
             steps[step] = steps[step][0], steps[step][1].adding(**{site: {name: array}})
-    return Loaded.of(mesh, (steps[step] for step in sorted(steps)))
+    return TimeSteps.of(mesh, (steps[step] for step in sorted(steps)))
 
 
 def _require_agreement(name: str, earlier: Floats, later: Floats) -> None:

@@ -1,8 +1,7 @@
 """An unstructured grid as a file holds it, whichever library read it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -85,16 +84,6 @@ class Grid:
 
 
 _MESH_PARTS = ("points", "types", "offsets", "connectivity")
-
-
-@dataclass(frozen=True)
-class TimeSteps:
-    """The time steps of a file. A file without time has one step, at None."""
-
-    times: Sequence[float | None]
-    load: Callable[[int], Grid]
-    sources: Sequence[Path] = ()
-    """The files that the main one refers to."""
 
 
 def column(values: NDArray[Any]) -> Array:

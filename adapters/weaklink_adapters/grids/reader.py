@@ -1,11 +1,12 @@
 """Read VTK, XDMF, Exodus, MED and Gmsh files into a Model."""
 
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from weaklink_adapters.grids.choosing import choose_stress
-from weaklink_adapters.grids.grid import Grid, TimeSteps
-from weaklink_adapters.grids.steps import load_in_child
+from weaklink_adapters.grids.grid import Grid
+from weaklink_adapters.grids.steps import TimeSteps, load_in_child
 from weaklink_adapters.grids.tensors import Tensor, find_tensors
 from weaklink_adapters.grids.topology import Topology, build_mesh
 from weaklink_adapters.options import ReadOptions
@@ -13,30 +14,14 @@ from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Case, Model, Stress
 
-# Modules with a `load` function. Their libraries can crash, exit or print, so they run in a child process.
-_IN_CHILD = {
-    ".vtk": "vtk.legacy",
-    ".xdmf": "xdmf",
-    ".xmf": "xdmf",
-    ".e": "exodus",
-    ".exo": "exodus",
-    ".ex2": "exodus",
-    ".med": "med",
-    ".rmed": "med",
-    ".msh": "gmsh.msh",
-}
 
-
-OPTIONS = ("stress_array",)
-
-
-def read(path: Path, options: ReadOptions) -> Model:
-    """A case for each time step and each chosen stress array."""
+def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model:
+    """A case for each time step and each chosen stress array. `loader` is a module with a `load` function."""
     with located(path):
-        series = _open(path)
+        steps = load_in_child(loader, path) if in_child else import_module(loader).load(path)
         # The last step, because a first one is often written before there is any stress.
-        last = len(series.times) - 1
-        grid = series.load(last)
+        last = len(steps.times) - 1
+        grid = steps.load(last)
         topology = build_mesh(grid)
         solid = topology.mesh.blocks[0].kind == "solid"
         named = options.stress_array
@@ -48,7 +33,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         for step, name in (cases[index] for index in indices):
             with located(path):
                 if step != loaded:
-                    loaded, current = step, grid if step == last else _load_like(grid, series, step)
+                    loaded, current = step, grid if step == last else _load_like(grid, steps, step)
                 tensor = find_tensors(current).get(name)
                 if tensor is None:
                     raise InputError(f"step {step + 1} has no '{name}'. Choose cases that hold stress.")
@@ -59,25 +44,17 @@ def read(path: Path, options: ReadOptions) -> Model:
 
     return Model(
         topology.mesh,
-        tuple(Case(f"{name}, step {step + 1}" if last else name, series.times[step]) for step, name in cases),
+        tuple(Case(f"{name}, step {step + 1}" if last else name, steps.times[step]) for step, name in cases),
         read_stress,
         left_out=topology.left_out,
         warnings=topology.warnings,
         no_stress_remedy=choice.remedy or Model.no_stress_remedy,
-        sources=tuple(map(str, (path, *series.sources))),
+        sources=tuple(map(str, (path, *steps.sources))),
     )
 
 
-def _open(path: Path) -> TimeSteps:
-    if path.suffix.lower() in _IN_CHILD:
-        return load_in_child(f"weaklink_adapters.{_IN_CHILD[path.suffix.lower()]}", path)
-    from weaklink_adapters.vtk.native import open_steps
-
-    return open_steps(path)
-
-
-def _load_like(reference: Grid, series: TimeSteps, step: int) -> Grid:
-    grid = series.load(step)
+def _load_like(reference: Grid, steps: TimeSteps, step: int) -> Grid:
+    grid = steps.load(step)
     if not grid.has_mesh_of(reference):
         raise InputError(
             f"step {step + 1} has another mesh than the last step. Write every step on the same undeformed "

@@ -1,22 +1,20 @@
 """A table of defects that an inspection found: position, size and, if wanted, a name."""
 
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from weaklink_adapters.text.table import Table, read_table
+from weaklink_adapters.text.units import column_unit
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
-from weaklink_core.units import parse_units
 
 _WANTED = {
     **{axis: [f"position {axis}", f"pos {axis}", f"{axis} position"] for axis in "xyz"},
     "size": ["defect size", "sqrt area", "sqrt(area)", "root area"],
     "name": ["id", "label", "defect"],
 }
-_MICROMETRES = ("micron", "microns", "micrometre", "micrometres", "micrometer", "micrometers")
 _LEAST_PLAIN_SIZE = 10.0
 """Sizes without a unit that are typically below this are more likely millimetres than micrometres."""
 
@@ -36,7 +34,7 @@ def read_defects(path: Path, length: float, *, is_flat: bool) -> FoundDefects:
     table = read_table(path, _WANTED)
     axes = "xy" if is_flat and "z" not in table else "xyz"
     positions = np.zeros((len(table), 3))
-    units = [_millimetres(table, axis) if axis in table else None for axis in axes]
+    units = [column_unit(table, axis, "length") if axis in table else None for axis in axes]
     stated = {unit for unit in units if unit}
     if None in units and stated - {length}:
         raise InputError(
@@ -44,7 +42,7 @@ def read_defects(path: Path, length: float, *, is_flat: bool) -> FoundDefects:
         )
     for column, (axis, unit) in enumerate(zip(axes, units, strict=True)):
         positions[:, column] = _bounded(table, axis) * (unit or length)
-    sizes, unit = _bounded(table, "size"), _millimetres(table, "size")
+    sizes, unit = _bounded(table, "size"), column_unit(table, "size", "length")
     if (sizes <= 0).any():
         raise table.error(
             "size", int((sizes <= 0).argmax()), "is no size. Give the root of the projected area."
@@ -66,16 +64,3 @@ def _bounded(table: Table, key: str) -> Floats:
     if (huge := np.abs(values) > 1e12).any():
         raise table.error(key, int(huge.argmax()), "is too large. Correct it.")
     return values
-
-
-def _millimetres(table: Table, key: str) -> float | None:
-    column = table.columns[key]
-    if not column.unit:
-        return None
-    unit = unicodedata.normalize("NFKC", column.unit).casefold()
-    try:
-        return parse_units(f"{'um' if unit in _MICROMETRES else unit}-MPa").length
-    except InputError:
-        raise InputError(
-            f"{table.path}: column '{column.name}' has the unknown unit '{column.unit}'. Use um, mm, cm, m or in."
-        ) from None

@@ -1,17 +1,14 @@
 """A table of fatigue limits measured on specimens with a known defect."""
 
 import math
-import re
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from weaklink_adapters.text.header import fold
 from weaklink_adapters.text.table import Table, read_table
+from weaklink_adapters.text.units import column_unit
 from weaklink_core.arrays import Floats
 from weaklink_core.defects.models import stress_ratio
-from weaklink_core.errors import InputError
-from weaklink_core.units import parse_units
 
 _COLUMNS = {
     "size": ["defect size", "size_um", "sqrt_area", "sqrt_area_um", "root area", "√area"],
@@ -19,7 +16,6 @@ _COLUMNS = {
     "loading": [],
     "ratio": ["R", "stress ratio"],
 }
-_SPELLINGS = {"μm": "um", "micron": "um", "microns": "um", "n/mm2": "MPa"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,25 +43,12 @@ def read_measured(path: Path, loading: str) -> Measured:
 
 
 def _values(table: Table, key: str, most: float, unit: str) -> Floats:
-    values = table.numbers(key) * _unit(table, key)
+    values = table.numbers(key)
+    if stated := column_unit(table, key, "length" if key == "size" else "stress"):
+        values *= 1000 * stated if key == "size" else stated
     if (wrong := (values < 1) | (values > most)).any():
         fault = (
             f"lies outside 1 to {most:,.0f} {unit}. Correct it, or put its unit in the header in brackets."
         )
         raise table.error(key, int(wrong.argmax()), fault)
     return values
-
-
-def _unit(table: Table, key: str) -> float:
-    """The header's unit, in micrometres or MPa."""
-    column = table.columns[key]
-    unit = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", column.unit or ""))
-    if not (unit := _SPELLINGS.get(unit.casefold(), unit)):
-        return 1.0
-    try:
-        return 1000 * parse_units(f"{unit}-MPa").length if key == "size" else parse_units(f"mm-{unit}").stress
-    except InputError:
-        known = "um, mm or in" if key == "size" else "MPa, N/mm2, Pa, psi or ksi"
-        raise InputError(
-            f"{table.path}: column '{column.name}' has the unknown unit '{column.unit}'. Give {known}."
-        ) from None

@@ -1,7 +1,6 @@
 """A table of fatigue tests."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +8,9 @@ import numpy as np
 
 from weaklink_adapters.text.header import fold
 from weaklink_adapters.text.table import Table, read_table
+from weaklink_adapters.text.units import column_unit
 from weaklink_core.arrays import Floats, Mask
 from weaklink_core.errors import InputError
-from weaklink_core.units import parse_units
 
 _COLUMNS = {
     "stress": ["stress_mpa", "stress amplitude", "amplitude", "nominal stress", "Sa", "sigma_a"],
@@ -51,7 +50,7 @@ class Tests:
 def read_tests(path: Path, for_lives: bool = False) -> Tests:
     """`for_lives` requires the cycles, and allows stress ranges and a table without outcomes."""
     table = read_table(path, _COLUMNS | ({"stress": _COLUMNS["stress"] + _RANGES} if for_lives else {}))
-    stress = _positive(table, "stress", gaps=False) * _unit(table, "stress")
+    stress = _positive(table, "stress", gaps=False) * (column_unit(table, "stress", "stress") or 1)
     warnings = list(table.warnings)
     if for_lives and "runout" not in table and "broken" not in table:
         runout = np.zeros(len(table), bool)
@@ -67,7 +66,7 @@ def read_tests(path: Path, for_lives: bool = False) -> Tests:
         cycles = np.full(len(table), np.nan)
         warnings.append(f"{error} The cycles were not used.")
     conditions = {
-        key: _positive(table, key, gaps=True) * _unit(table, key)
+        key: _positive(table, key, gaps=True) * (column_unit(table, key, "length") or 1)
         for key in ("diameter", "length")
         if key in table
     }
@@ -91,23 +90,6 @@ def _positive(table: Table, key: str, gaps: bool) -> Floats:
     if (wrong := (values < 1e-12) | (values > 1e15)).any():
         raise table.error(key, int(wrong.argmax()), "is no positive number of a plausible size. Correct it.")
     return values
-
-
-def _unit(table: Table, key: str) -> float:
-    """The header's unit, in MPa or mm."""
-    column = table.columns[key]
-    unit = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", column.unit or ""))
-    if not unit or (key == "stress" and unit.casefold() in ("n/mm2", "mn/m2")):
-        return 1.0
-    try:
-        return parse_units(f"mm-{unit}").stress if key == "stress" else parse_units(f"{unit}-MPa").length
-    except InputError:
-        known = (
-            "the amplitude in MPa, N/mm2, Pa, kPa, GPa, psi or ksi" if key == "stress" else "mm, cm, m or in"
-        )
-        raise InputError(
-            f"{table.path}: column '{column.name}' has the unknown unit '{column.unit}'. Give {known}."
-        ) from None
 
 
 def _cycles(table: Table, required: bool) -> Floats:

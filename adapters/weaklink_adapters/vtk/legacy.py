@@ -6,12 +6,12 @@ from pathlib import Path
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 
 from weaklink_adapters.grids.grid import damaged
-from weaklink_adapters.grids.steps import Loaded
+from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_adapters.vtk.native import raising, to_grid
 from weaklink_core.errors import InputError
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path) -> TimeSteps:
     content = path.read_bytes()
     kind = re.search(rb"^\s*DATASET\s+(\w+)", content[:2048], re.IGNORECASE | re.MULTILINE)
     if kind and kind[1].upper() != b"UNSTRUCTURED_GRID":
@@ -28,4 +28,4 @@ def load(path: Path) -> Loaded:
     # This reader reports missing data with a mere warning.
     with raising("ERROR|Warning"):
         reader.Update()
-    return Loaded([None], [to_grid(reader.GetOutput())])
+    return TimeSteps.of(to_grid(reader.GetOutput()))

@@ -14,21 +14,22 @@ from vtkmodules.vtkCommonCore import VTK_BIT, vtkLogger, vtkOutputWindow, vtkStr
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from weaklink_adapters.files import require_file
-from weaklink_adapters.grids.grid import Array, Grid, TimeSteps, damaged, joined
+from weaklink_adapters.grids.grid import Array, Grid, damaged, joined
+from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_adapters.vtk.layout import check_layout, parse_xml
 from weaklink_core.errors import InputError, located
 
 
-def open_steps(path: Path) -> TimeSteps:
+def load(path: Path) -> TimeSteps:
     """The steps of a .vtu, .pvtu or .pvd file. No grid is read yet."""
     steps = _steps(path) if path.suffix.lower() == ".pvd" else {None: [path]}
     pieces = [[piece for file in files for piece in _pieces(file)] for files in steps.values()]
     named = [file for files in (*steps.values(), *pieces) for file in files]
 
-    def load(step: int) -> Grid:
+    def load_step(step: int) -> Grid:
         return joined([_load_vtu(piece) for piece in pieces[step]])
 
-    return TimeSteps(list(steps), load, [file for file in dict.fromkeys(named) if file != path])
+    return TimeSteps(list(steps), load_step, [file for file in dict.fromkeys(named) if file != path])
 
 
 def _steps(path: Path) -> dict[float | None, list[Path]]:

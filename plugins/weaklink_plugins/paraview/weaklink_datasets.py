@@ -18,7 +18,7 @@ _LABELS = ("node_label", "element_label")
 _CELLS_AT_ONCE = 20000
 
 
-class Instants:
+class StepFolder:
     """Time steps in a temporary folder, with a file for each block of each."""
 
     def __init__(self) -> None:

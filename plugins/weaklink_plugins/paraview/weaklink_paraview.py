@@ -29,7 +29,7 @@ class WeaklinkFilter(VTKPythonAlgorithmBase):
         super().__init__(nInputPorts=1, nOutputPorts=1, inputType="vtkDataObject", outputType="vtkDataObject")
         self._job = ""
         self._times: Any = ()
-        self._series: Optional[datasets.Instants] = None
+        self._series: Optional[datasets.StepFolder] = None
 
     @smproperty.stringvector(name="JobFile", default_values="")
     @smdomain.filelist()
@@ -68,7 +68,7 @@ class WeaklinkFilter(VTKPythonAlgorithmBase):
         output.Initialize()
         try:
             self._require_ready()
-            self._series = series = self._series or datasets.Instants()
+            self._series = series = self._series or datasets.StepFolder()
             series.add(given)
             if series.steps < len(self._times):
                 request.Set(Pipeline.CONTINUE_EXECUTING(), 1)

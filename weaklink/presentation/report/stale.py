@@ -6,14 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from weaklink.presentation.report.file import OPENING, REPORT
-
-# How the first file of each group begins if weaklink wrote it. It vouches for the others.
-_GROUPS = {
-    (REPORT,): OPENING,
-    ("fields.json", "node_fields.csv", "element_fields.csv"): '{\n  "format": 1,\n  "instances": [',
-    ("weaklink_plot.mac", "weaklink_plot.dat"): "! Plots a weaklink field",
-    ("result.fbd", "result.frd"): "# In this folder, start: cgx -b result.fbd\n",
-}
+from weaklink_adapters.formats import FORMATS
 
 _CLOCK_GRAIN = 2
 """Seconds. A writer ends with the first file of its group."""
@@ -21,8 +14,9 @@ _CLOCK_GRAIN = 2
 
 def stale_files(folder: Path, written: Collection[str], inputs: Sequence[Path]) -> list[Path]:
     """Those that weaklink wrote into a folder, less the names `written` now and this job's inputs."""
+    groups = {writer.files: writer.opening for each in FORMATS.values() for writer in each.writers}
     found = []
-    for names, opening in _GROUPS.items():
+    for names, opening in {(REPORT,): OPENING, **groups}.items():
         if _begins_with(folder / names[0], opening):
             then = (folder / names[0]).stat().st_mtime
             files = [folder / name for name in names if name not in written and (folder / name).is_file()]
