@@ -8,7 +8,7 @@ import pytest
 import weaklink
 from assessing import WEIBULL, command, vtu_job
 from grids import box, uniaxial
-from weaklink.presentation.report.chart import Axis
+from weaklink.presentation.charts.chart import Axis
 from weaklink.presentation.report.scales import STYLES, scale_of
 from weaklink_adapters.files import require_file, staged
 

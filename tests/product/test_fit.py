@@ -12,7 +12,7 @@ import vtu_files
 import weaklink
 from assessing import command, vtu_job
 from weaklink import InputError
-from weaklink.presentation.plots.fit import fit_figure
+from weaklink.presentation.charts.fit import levels_chart, profile_charts
 from weaklink_adapters.fit_file import fit_json, read_fit
 
 # Anderson (2012), table 3.8: stress, broken, tested.
@@ -283,10 +283,10 @@ def test_a_job_takes_the_saved_fit(saved, tmp_path):
 
 def test_the_plots_show_the_tests_and_the_intervals(saved):
     fit = saved[0]
-    axes = fit_figure(fit).axes[0]
-    dots = np.asarray(axes.collections[-1].get_offsets())
+    curve, _, levels = levels_chart(fit).series
+    dots = np.column_stack([levels.x, levels.y])
     assert dots == approx(np.array([(stress, broken / tested) for stress, broken, tested in LEVELS[::-1]]))
-    stress, chance = axes.lines[0].get_data()
+    stress, chance = curve.x, curve.y
     assert chance == approx(-np.expm1(-2 / (M + 2) * (stress / SIGMA_0) ** M), abs=1e-5)
-    for axes, ends in zip(fit_figure(fit).axes[1:], fit.intervals.values(), strict=True):
-        assert np.interp(ends, *axes.lines[0].get_data()) == approx([-1.92, -1.92], abs=0.02)
+    for chart, ends in zip(profile_charts(fit), fit.intervals.values(), strict=True):
+        assert np.interp(ends, chart.series[0].x, chart.series[0].y) == approx([-1.92, -1.92], abs=0.02)

@@ -10,8 +10,7 @@ import needs
 import weaklink
 from weaklink import InputError
 from weaklink.cli.commands import app
-from weaklink.presentation.plots.field import _draw_field
-from weaklink.presentation.plots.style import new_figure
+from weaklink.presentation.charts.field import lives_chart
 from weaklink_adapters.fit_file import fit_json, read_fit
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.sn import Basquin
@@ -123,9 +122,7 @@ def test_refusals_name_their_cause(tmp_path, text, options, cause):
         fitted(tmp_path, text, **options)
 
 
-def test_a_field_is_drawn_in_its_own_measure():
-    field = Basquin(-0.1, 3.0, 2.0, 0.05, 100, "range", cycles=1e3)
-    axes = new_figure().add_subplot()
-    _draw_field(axes, field, np.array([1e3, 1e8]))
-    median = axes.lines[2]
-    assert median.get_xydata()[0] == approx([1e3, 2 * field.median])
+def test_a_field_is_drawn_in_its_own_measure(tmp_path):
+    fit = fitted(tmp_path, measure="range")
+    median = lives_chart(fit).series[2]
+    assert median.y[0] == approx(2 * Basquin(**fit.parameters, cycles=median.x[0]).median)

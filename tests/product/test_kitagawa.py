@@ -1,12 +1,14 @@
 import json
 import math
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import weaklink
 from weaklink.cli.commands import app
-from weaklink.presentation.plots.kitagawa import kitagawa_figure
+from weaklink.presentation.charts.kitagawa import limits_chart
+from weaklink_adapters.measurements.fatigue_limits import Measured
 from weaklink_core.defects.models import AffectedDepth
 from weaklink_core.defects.reliability import ReliableDiagram
 
@@ -93,11 +95,12 @@ def test_each_model_has_ordered_curves_and_a_plot(tmp_path, model):
 
 def test_the_figure_holds_curve_and_points():
     model = AffectedDepth(236, 50)
-    (axes,) = kitagawa_figure([ReliableDiagram(model)], {"Found": ([5000], [90]), "None": ([], [])}).axes
-    sizes, limits = axes.lines[0].get_data()
-    assert limits == pytest.approx(model.limit(sizes))
-    assert [each.get_offsets().tolist() for each in axes.collections] == [[[5000, 90]]]
-    assert axes.get_xlim()[1] > 5000
+    tests = Measured(np.array([5000.0]), np.array([90.0]), ())
+    chart = limits_chart("affected_depth", [ReliableDiagram(model)], np.array([0.0]), tests)
+    curve, dots = chart.series
+    assert curve.y == pytest.approx(model.limit(curve.x))
+    assert (dots.x, dots.y) == ([5000], [90])
+    assert 0 < chart.x.low < 5000 < chart.x.high
 
 
 def test_crack_gives_the_closed_form_and_its_scatter():

@@ -13,8 +13,8 @@ import grids
 import weaklink
 from assessing import command, vtu_job
 from weaklink.demo import unpack_demo
+from weaklink.presentation.charts.chart import Axis
 from weaklink.presentation.report import diagrams, scene
-from weaklink.presentation.report.chart import Axis
 from weaklink.presentation.report.scales import STYLES, scale_of
 from weaklink.presentation.report.skin import simplified, skin_of
 from weaklink.presentation.report.stale import stale_files

@@ -12,6 +12,8 @@ from weaklink.methods.fitting.field import field_of
 from weaklink.methods.fitting.options import Options
 from weaklink.methods.fitting.setups import setups_of
 from weaklink.methods.fitting.specimens import build_specimens
+from weaklink.presentation.charts.field import lives_chart, paper_chart
+from weaklink.presentation.charts.fit import levels_chart, profile_charts
 from weaklink_adapters.files import require_writable_folder, staged
 from weaklink_adapters.fit_file import fit_text
 from weaklink_adapters.measurements.fatigue_tests import Tests, read_tests
@@ -111,9 +113,12 @@ def _options(arguments: Mapping[str, Any]) -> Options:
 
 
 def _write(found: Fit, out: Path, inputs: list[Path]) -> None:
-    from weaklink.presentation.plots.fit import fit_figure
+    from weaklink.presentation.charts.picture import save_picture
 
-    figure = fit_figure(found)
+    if found.model in FIELDS:
+        main, below = lives_chart(found), [paper_chart(found)]
+    else:
+        main, below = levels_chart(found), list(profile_charts(found))
     with staged(out.parent, inputs) as folder:
         (folder / out.name).write_text(fit_text(found), encoding="ascii")
-        figure.savefig(folder / plot_path(out).name)
+        save_picture(folder / plot_path(out).name, main, below)

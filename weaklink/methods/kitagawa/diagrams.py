@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from weaklink.presentation.charts.kitagawa import limits_chart
 from weaklink_adapters.files import staged
 from weaklink_adapters.measurements.fatigue_limits import Measured, read_measured
 from weaklink_core.arrays import Floats
@@ -168,12 +169,11 @@ def _warnings(content: Options, diagrams: list[ReliableDiagram], measured: Measu
 def _plot(
     options: Options, diagrams: list[ReliableDiagram], sizes: Floats, measured: Measured | None
 ) -> None:
-    from weaklink.presentation.plots.kitagawa import kitagawa_figure
+    from weaklink.presentation.charts.picture import save_picture
 
     path = Path(options["plot"])
     if path.suffix.casefold() not in _PLOT_KINDS:
         raise InputError(f"{path}: a plot's name must end in one of {', '.join(_PLOT_KINDS)}.")
-    points = {"Tests": (measured.sizes, measured.limits)} if measured else {}
-    figure = kitagawa_figure(diagrams, points, sizes)
+    chart = limits_chart(options["model"], diagrams, sizes, measured)
     with staged(path.parent, [Path(options["tests"])] if measured else []) as folder:
-        figure.savefig(folder / path.name)
+        save_picture(folder / path.name, chart)

@@ -5,8 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.presentation.plots.style import COLOURS, GREY
-from weaklink.presentation.report.chart import Axis, Chart, Series
+from weaklink.presentation.charts.chart import COLOURS, GREY, Axis, Chart, Series
 from weaklink.presentation.tables.text import Content, number
 from weaklink_core.criteria.findley import Findley, findley
 from weaklink_core.damage.response import WorstBlock

@@ -14,8 +14,8 @@ from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
+from weaklink.presentation.charts.chart import HEIGHT, WIDTH, Chart
 from weaklink.presentation.report import diagrams
-from weaklink.presentation.report.chart import HEIGHT, WIDTH, Chart
 from weaklink.presentation.report.file import OPENING
 from weaklink.presentation.report.scene import scene_of
 from weaklink.presentation.report.verdicts import verdicts

@@ -1,4 +1,4 @@
-"""Line charts, laid out for chart.html. Importing matplotlib would take longer than the whole report."""
+"""What a chart shows. The report draws it by chart.html, since matplotlib would take longer than all the rest."""
 
 import math
 from collections.abc import Sequence
@@ -10,8 +10,15 @@ from numpy.typing import ArrayLike
 
 from weaklink_core.arrays import Floats
 
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+"""Okabe and Ito's, which the colour-blind can tell apart."""
+
+GREY = "#555555"
+
+Kind = Literal["line", "dashed", "dotted", "band", "dots", "rings", "arrows"]
+
 WIDTH, HEIGHT = 620, 270
-"""Of the area within the axes."""
+"""Of the area within the axes, in the report."""
 
 _LOG_REACH = 1e120
 _PAPER_TICKS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.999)
@@ -23,6 +30,8 @@ class Axis:
     low: float
     high: float
     scale: Literal["linear", "log", "weibull"] = "linear"
+    marks: Sequence[float] = ()
+    """Where the ticks are, if not at the scale's round values."""
 
     @classmethod
     def around(cls, title: str, values: ArrayLike, is_log: bool = False) -> "Axis":
@@ -45,7 +54,7 @@ class Axis:
 
     def ticks(self) -> list[tuple[float, str]]:
         """The share and the label of each."""
-        values = [each for each in self._round_values() if self.low <= each <= self.high]
+        values = [each for each in self.marks or self._round_values() if self.low <= each <= self.high]
         return [(float(self.share(each)), _label(each)) for each in values]
 
     def _round_values(self) -> Sequence[float]:
@@ -74,9 +83,17 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     colour: str
-    kind: Literal["line", "dashed", "dotted", "band", "dots", "rings"] = "line"
+    kind: Kind = "line"
     labels: Sequence[str] = ()
     """Beside the dots."""
+    weights: ArrayLike = 1.0
+    """The area of the dots in a picture, against the usual one."""
+
+    @classmethod
+    def band(cls, name: str, x: Floats, curves: ArrayLike, confidence: float, colour: str) -> "Series":
+        """Round the middle share of many curves."""
+        low, high = np.quantile(np.asarray(curves), [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+        return cls(name, np.append(x, x[::-1]), np.append(low, high[::-1]), colour, "band")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +102,8 @@ class Chart:
     x: Axis
     y: Axis
     series: Sequence[Series]
-    caption: str
+    caption: str = ""
+    """Under it in the report."""
 
     def places(self, series: Series) -> list[tuple[float, float]]:
         across, down = WIDTH * self.x.share(series.x), HEIGHT * (1 - self.y.share(series.y))

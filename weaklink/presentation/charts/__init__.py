@@ -1,0 +1,1 @@
+"""Charts: one description, which the report draws as SVG and `picture` saves as a file."""

@@ -1,1 +1,0 @@
-"""Figures. They need no display, and leave the state of pyplot alone."""
