@@ -19,6 +19,6 @@ def install(
     ] = None,
 ) -> None:
     """Copy a host's plug-in, wired to this Python. It replaces no file of yours."""
-    from weaklink import plugins
+    from weaklink.cli import installing
 
-    print(plugins.install(host, into))
+    print(installing.install(host, into))
