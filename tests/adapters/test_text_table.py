@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from weaklink_adapters.text.table import read_table
+from weaklink_adapters.text.units import column_unit
 from weaklink_core.errors import InputError
 
 WANTED = {"stress": ["amplitude"], "cycles": ["N"], "note": []}
@@ -127,3 +128,20 @@ def test_a_long_table_keeps_its_rows_and_line_numbers(table):
 
 def test_an_accent_is_the_same_however_it_is_composed(table):
     assert table("N,note\n1,\u00e9\n2,e\u0301\n").categories("note")[0] == ["\u00e9"]
+
+
+@pytest.mark.parametrize(
+    ("header", "quantity", "factor"),
+    [
+        ("a", "length", None),
+        ("a [\u00b5m]", "length", 1e-3),
+        ("a (Micrometres)", "length", 1e-3),
+        ("a (in)", "length", 25.4),
+        ("a [N / mm\u00b2]", "stress", 1),
+        ("a (MN/m^2)", "stress", 1),
+        ("a (kPa)", "stress", 1e-3),
+    ],
+)
+def test_a_columns_unit(tmp_path, header, quantity, factor):
+    (tmp_path / "a.csv").write_text(f"{header},b\n1,2\n", encoding="utf-8")
+    assert column_unit(read_table(tmp_path / "a.csv"), "a", quantity) == factor

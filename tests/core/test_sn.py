@@ -30,11 +30,22 @@ def miner(field, amplitudes, counts):
     return field.accumulate(owners, np.array(amplitudes, float), np.array(counts, float), 1)[0]
 
 
+def damage_in_sequence(field, blocks):
+    """The damage after blocks of (amplitude, cycles), carried from each to the next by equivalent cycles."""
+    damage = np.array(-np.inf)
+    for amplitude, cycles in blocks:
+        with np.errstate(invalid="ignore"):
+            spent = field.life(amplitude, damage)
+            # A block so mild that its equivalent cycles overflow adds nothing.
+            damage = np.where(np.isfinite(spent), field.damage(amplitude, spent + cycles), damage)
+    return damage
+
+
 def test_check_values_of_size_and_blocks():
     field = replace(PAPER, cycles=1e5)
     assert [probability(field, 560.0, size) for size in (419.4, 4194)] == approx([0.1949, 0.8856], abs=6e-5)
     blocks = [(620.0, 1e4), (560.0, 5e4)]
-    found = [field.amplitude(field.damage_in_sequence(each), 1e5) for each in (blocks, blocks[::-1])]
+    found = [field.amplitude(damage_in_sequence(field, each), 1e5) for each in (blocks, blocks[::-1])]
     for amplitude in (*found, miner(field, *zip(*blocks, strict=True))):
         assert probability(field, amplitude, 419.4) == approx(0.1389, abs=5e-5)
 
@@ -92,7 +103,7 @@ def test_one_level_is_its_own_equivalent(field, amplitude):
 
 
 def by_both_rules(field, blocks):
-    return field.amplitude(field.damage_in_sequence(blocks), field.cycles), miner(
+    return field.amplitude(damage_in_sequence(field, blocks), field.cycles), miner(
         field, *zip(*blocks, strict=True)
     )
 

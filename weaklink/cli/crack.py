@@ -1,13 +1,10 @@
 """`weaklink crack`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from weaklink.cli.kitagawa import number_list
-
-if TYPE_CHECKING:
-    from weaklink.presentation.tables.text import Content
 
 
 def crack(
@@ -39,24 +36,9 @@ def crack(
     """Remaining cycles of one defect, by Paris's law."""
     options = dict(locals())
 
-    from weaklink.cli.display import show
+    from weaklink.cli.display import show, show_crack
     from weaklink.methods.kitagawa.crack import describe_crack
 
     for key in ("c", "m", "log_scatter", "probability"):
         options[key] = number_list(options[key], f"--{key.replace('_', '-')}")
-    show(describe_crack(options), _show_crack, as_json)
-
-
-def _show_crack(content: "Content") -> None:
-    from weaklink.presentation.tables.text import number
-    from weaklink.presentation.terminal import print_table
-
-    end = "as given" if content["ends_by"] == "final_size" else "at the fracture toughness"
-    print_table(
-        [
-            ("Initial range of stress intensity", number(content["intensity_range"], "MPa mm^0.5")),
-            ("Final size", f"{number(content['final_size'], 'um')}, {end}"),
-        ]
-    )
-    lives = ["does not grow" if cycles is None else number(cycles) for cycles in content["cycles"]]
-    print_table(zip(content["probability"], lives, strict=True), ("Failure probability", "Cycles"))
+    show(describe_crack(options), show_crack, as_json)

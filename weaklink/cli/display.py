@@ -73,3 +73,107 @@ def show_info(info: Content) -> None:
 
 def _counts(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in counts.items())
+
+
+def show_fit(content: Content) -> None:
+    goodness, criterion = content["goodness"], content["criterion"] or {}
+    facts = [
+        ("Model", f"{content['model']} over the {content['domain']}"),
+        ("Criterion", ", ".join(v if key == "name" else f"{key} = {v:g}" for key, v in criterion.items())),
+        ("Log-likelihood", f"{goodness['log_likelihood']:.4f}"),
+        (
+            "Deviance",
+            f"{goodness['deviance']:.3g}, p = {number(goodness['p_value'] and round(goodness['p_value'], 3))}",
+        ),
+    ]
+    print_table(row for row in facts if row[1])
+    _show_parameters(content)
+    rows = []
+    for specimen in content["specimens"]:
+        name = specimen["name"]
+        broken = [not test["runout"] for test in content["tests"] if test["specimen"] == name]
+        median = number(content["median_amplitudes"][name], "MPa")
+        rows.append((name, f"{sum(broken)} of {len(broken)}", number(specimen["peak"]), median))
+    print_table(rows, ("Specimen", "Broken", "Peak / nominal", "Median amplitude"))
+
+
+def show_field(content: Content) -> None:
+    goodness, regression = content["goodness"], content["life_regression"]
+    broken = [not test["runout"] for test in content["tests"]]
+    method = "on probability paper" if content["method"] == "paper" else "by maximum likelihood"
+    print_table(
+        [
+            ("Model", f"{content['model']} over the {content['domain']}, {method}"),
+            ("Stress", content["parameters"]["measure"]),
+            ("Broken", f"{sum(broken)} of {len(broken)}"),
+            ("Log-likelihood", f"{goodness['log_likelihood']:.4f}, AIC {goodness['aic']:.2f}"),
+            ("Correlation on paper", f"{goodness['correlation']:.4f}"),
+            (
+                "Life over stress",
+                f"k = {regression['exponent']:.4g}, scatter of ln(life) {regression['scatter']:.3g}",
+            ),
+        ]
+    )
+    _show_parameters(content)
+
+
+def _show_parameters(content: Content) -> None:
+    ranges = {
+        name: " to ".join("open" if end is None else number(end) for end in ends)
+        for name, ends in content["intervals"].items()
+    }
+    print_table(
+        (
+            (name, f"{value:.5g}", ranges.get(name, "given"))
+            for name, value in content["parameters"].items()
+            if value and name != "measure"
+        ),
+        ("Parameter", "Value", f"{100 * content['confidence']:g} % interval"),
+    )
+
+
+def show_diagrams(content: Content) -> None:
+    facts = [("Model", content["model"]), ("Loading", f"{content['loading']}, R = {content['ratio']:g}")]
+    facts += [(key, v if isinstance(v, str) else f"{v:.5g}") for key, v in content["parameters"].items()]
+    if interval := content.get("identified", {}).get("interval"):
+        ends = " to ".join("open" if end is None else number(end) for end in interval)
+        facts.append(("95 % interval of the depth", ends))
+    print_table(facts)
+    curves = {"Without scatter": content}
+    curves |= {f"{100 * each['reliability']:.12g} % reliable": each for each in content["curves"]}
+    columns = {"Size (um)": [f"{size:g}" for size in content["sizes"]]}
+    columns |= {name: [number(x, "MPa") for x in each["fatigue_limit"]] for name, each in curves.items()}
+    if "failure_probability" in content:
+        pairs = zip(content["failure_probability"], content["sampling_error"], strict=True)
+        columns[f"Failure at {content['amplitude']:g} MPa"] = [f"{p:.4g} +- {e:.1g}" for p, e in pairs]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    print_table(rows, list(columns))
+    if "amplitude" in content:
+        words = {None: "size does not limit", 0: "no defect is tolerable"}
+        allowed = {name: each["allowable_size"] for name, each in curves.items()}
+        print_table(
+            ((name, words.get(size) or number(size, "um")) for name, size in allowed.items()),
+            ("", f"Allowable size at {content['amplitude']:g} MPa"),
+        )
+    if tests := content.get("tests"):
+        print_table(
+            ([number(value) for value in row] for row in zip(*tests.values(), strict=True)),
+            ("Tested size (um)", "Measured (MPa)", "Model (MPa)"),
+        )
+    if effects := content.get("effects"):
+        both = effects["main"] | effects["interactions"]
+        print_table(
+            ((name, f"{value:+.4g}") for name, value in both.items()), ("Input", "Effect on reliability")
+        )
+
+
+def show_crack(content: Content) -> None:
+    end = "as given" if content["ends_by"] == "final_size" else "at the fracture toughness"
+    print_table(
+        [
+            ("Initial range of stress intensity", number(content["intensity_range"], "MPa mm^0.5")),
+            ("Final size", f"{number(content['final_size'], 'um')}, {end}"),
+        ]
+    )
+    lives = ["does not grow" if cycles is None else number(cycles) for cycles in content["cycles"]]
+    print_table(zip(content["probability"], lives, strict=True), ("Failure probability", "Cycles"))

@@ -25,8 +25,8 @@ class Host:
     """Where they go by default."""
     instructions: Callable[[Path], str]
     """What to do next, given the absolute folder."""
-    substitute: Callable[[str, str, Path], str] | None = None
-    """From a file's name, its text and the absolute folder, the text to install."""
+    substitute: Callable[[str, Path], str] | None = None
+    """From a file's text and the absolute folder, the text to install."""
 
 
 def _abaqus_instructions(folder: Path) -> str:
@@ -71,14 +71,14 @@ def _ncode_instructions(folder: Path) -> str:
     )
 
 
-def _with_system_command(name: str, text: str, folder: Path) -> str:
+def _with_system_command(text: str, folder: Path) -> str:
     from weaklink_adapters.ansys.system_command import system_command
 
     script = str(folder / "weaklink_mapdl.py")
     return text.replace("@COMMAND@", system_command(sys.executable, script, os.environ, os.name == "nt"))
 
 
-def _with_folder(name: str, text: str, folder: Path) -> str:
+def _with_folder(text: str, folder: Path) -> str:
     return text.replace('"@FOLDER@"', _literal(str(folder)))
 
 
@@ -152,7 +152,7 @@ def _contents(host: Host, folder: Path) -> dict[str, bytes]:
             raise InputError(f"{_SHIMS / pattern}: missing from this installation. Install weaklink again.")
         for source in sources:
             text = source.read_text(encoding="utf-8")
-            texts[source.name] = host.substitute(source.name, text, folder) if host.substitute else text
+            texts[source.name] = host.substitute(text, folder) if host.substitute else text
     return {name: text.encode("utf-8") for name, text in texts.items()}
 
 

@@ -2,14 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from weaklink_core.errors import InputError
-
-if TYPE_CHECKING:
-    from weaklink.presentation.tables.text import Content
 
 
 def kitagawa(
@@ -59,13 +56,13 @@ def kitagawa(
     """Fatigue limit against defect size, at chosen reliabilities."""
     options = dict(locals())
 
-    from weaklink.cli.display import note, show
+    from weaklink.cli.display import note, show, show_diagrams
     from weaklink.methods.kitagawa.diagrams import describe_diagrams
 
     options["sizes"] = number_list(sizes, "--sizes")
     options["reliability"] = number_list(reliability, "--reliability")
     options["scatter"] = _by_input(scatter or [])
-    show(describe_diagrams(options), _show_diagrams, as_json)
+    show(describe_diagrams(options), show_diagrams, as_json)
     if plot:
         note(f"Wrote {plot}")
 
@@ -91,41 +88,3 @@ def _by_input(texts: list[str]) -> dict[str, str]:
             raise InputError(f"--scatter is given twice for {name}. Leave one out.")
         scatters[name] = scatter
     return scatters
-
-
-def _show_diagrams(content: "Content") -> None:
-    from weaklink.presentation.tables.text import number
-    from weaklink.presentation.terminal import print_table
-
-    facts = [("Model", content["model"]), ("Loading", f"{content['loading']}, R = {content['ratio']:g}")]
-    facts += [(key, v if isinstance(v, str) else f"{v:.5g}") for key, v in content["parameters"].items()]
-    if interval := content.get("identified", {}).get("interval"):
-        ends = " to ".join("open" if end is None else number(end) for end in interval)
-        facts.append(("95 % interval of the depth", ends))
-    print_table(facts)
-    curves = {"Without scatter": content}
-    curves |= {f"{100 * each['reliability']:.12g} % reliable": each for each in content["curves"]}
-    columns = {"Size (um)": [f"{size:g}" for size in content["sizes"]]}
-    columns |= {name: [number(x, "MPa") for x in each["fatigue_limit"]] for name, each in curves.items()}
-    if "failure_probability" in content:
-        pairs = zip(content["failure_probability"], content["sampling_error"], strict=True)
-        columns[f"Failure at {content['amplitude']:g} MPa"] = [f"{p:.4g} +- {e:.1g}" for p, e in pairs]
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    print_table(rows, list(columns))
-    if "amplitude" in content:
-        words = {None: "size does not limit", 0: "no defect is tolerable"}
-        allowed = {name: each["allowable_size"] for name, each in curves.items()}
-        print_table(
-            ((name, words.get(size) or number(size, "um")) for name, size in allowed.items()),
-            ("", f"Allowable size at {content['amplitude']:g} MPa"),
-        )
-    if tests := content.get("tests"):
-        print_table(
-            ([number(value) for value in row] for row in zip(*tests.values(), strict=True)),
-            ("Tested size (um)", "Measured (MPa)", "Model (MPa)"),
-        )
-    if effects := content.get("effects"):
-        both = effects["main"] | effects["interactions"]
-        print_table(
-            ((name, f"{value:+.4g}") for name, value in both.items()), ("Input", "Effect on reliability")
-        )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from weaklink_adapters.abaqus.fil_mesh import read_mesh
-from weaklink_adapters.abaqus.fil_records import Records
+from weaklink_adapters.abaqus.fil_records import Records, damaged
 from weaklink_adapters.abaqus.reader import point_counts
 from weaklink_adapters.listings.cases import with_rows
 from weaklink_adapters.listings.matching import Target
@@ -60,9 +60,7 @@ def _rows(path: Path, records: Records, mesh: Mesh, global_axes: bool) -> Iterat
         return
     owners = np.searchsorted(points, stresses) - 1
     if owners[0] < 0 or not np.diff(owners).all() or not len(frames) or stresses[0] < frame_records[0]:
-        raise InputError(
-            "a stress record belongs to no point or increment. The file is damaged: write it again."
-        )
+        raise damaged("a stress record belongs to no point or increment")
     cursor = records.open(points[owners])
     labels, within, sections, locations = (cursor.integers() for _ in range(4))
     cursor.words()
@@ -111,9 +109,7 @@ def _frames(path: Path, records: Records) -> tuple[list[Frame], Ints]:
 
 def _components(records: Records, stresses: Ints, direct: Ints, shear: Ints) -> Floats:
     if (records.sizes[stresses] != direct + shear).any():
-        raise InputError(
-            "a stress record has another length than its point says. The file is damaged: write it again."
-        )
+        raise damaged("a stress record has another length than its point says")
     listed, values = records.numbers(stresses), np.full((len(stresses), 6), np.nan)
     for counts, columns in _COMPONENTS.items():
         rows = np.flatnonzero((direct == counts[0]) & (shear == counts[1]))
@@ -141,6 +137,6 @@ def _turn_to_global(records: Records, points: Ints, owners: Ints, values: Floats
     first, second = np.split(records.numbers(own[turned]), 2, axis=1)
     axes = np.stack([first, second, np.cross(first, second)], axis=-1)
     if not np.allclose(axes @ axes.transpose(0, 2, 1), np.eye(3), atol=1e-4):
-        raise InputError("its local directions are not at right angles. The file is damaged: write it again.")
+        raise damaged("its local directions are not at right angles")
     values[turned] = rotate(np.nan_to_num(values[turned]), axes)
     return turned

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weaklink_adapters.abaqus.elements import ElementType, element_type
-from weaklink_adapters.abaqus.fil_records import Records
+from weaklink_adapters.abaqus.fil_records import Records, damaged
 from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_core.arrays import Ints
 from weaklink_core.errors import InputError
@@ -44,12 +44,10 @@ def read_mesh(records: Records) -> FilMesh:
             left_out[name] = labels[chosen]
             continue
         if (counts[chosen] < element.shape.node_count).any():
-            raise InputError(f"a {name} element has too few nodes. The file is damaged: write it again.")
+            raise damaged(f"a {name} element has too few nodes")
         rows = find_rows(node_labels, connected[firsts[chosen, None] + np.arange(element.shape.node_count)])
         if (rows == MISSING).any():
-            raise InputError(
-                f"a {name} element has a node that is not defined. The file is damaged: write it again."
-            )
+            raise damaged(f"a {name} element has a node that is not defined")
         blocks.append(Block(element.shape, element.kind, rows, labels[chosen], refusal=element.refusal))
         types.append(element)
     if not blocks:

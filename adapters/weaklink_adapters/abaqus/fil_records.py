@@ -15,6 +15,10 @@ _LINE = 80
 _DAMAGED = "a record is damaged. Copy or write the file again."
 
 
+def damaged(cause: str) -> InputError:
+    return InputError(f"{cause}. The file is damaged: write it again.")
+
+
 @dataclass(eq=False)
 class Cursor:
     """A place in each of several records. Reading an item moves all of them on."""

@@ -43,10 +43,7 @@ def read_defects(path: Path, length: float, *, is_flat: bool) -> FoundDefects:
     for column, (axis, unit) in enumerate(zip(axes, units, strict=True)):
         positions[:, column] = _bounded(table, axis) * (unit or length)
     sizes, unit = _bounded(table, "size"), column_unit(table, "size", "length")
-    if (sizes <= 0).any():
-        raise table.error(
-            "size", int((sizes <= 0).argmax()), "is no size. Give the root of the projected area."
-        )
+    table.refuse("size", sizes <= 0, "is no size. Give the root of the projected area.")
     if unit is None and np.median(sizes) < _LEAST_PLAIN_SIZE:
         raise InputError(
             f"{path}: sizes are read as micrometres, and these look like another unit. "
@@ -61,6 +58,5 @@ def read_defects(path: Path, length: float, *, is_flat: bool) -> FoundDefects:
 
 def _bounded(table: Table, key: str) -> Floats:
     values = table.numbers(key)
-    if (huge := np.abs(values) > 1e12).any():
-        raise table.error(key, int(huge.argmax()), "is too large. Correct it.")
+    table.refuse(key, np.abs(values) > 1e12, "is too large. Correct it.")
     return values

@@ -30,8 +30,8 @@ def read_measured(path: Path, loading: str) -> Measured:
     other_loading = (
         f"does not fit the loading '{loading}'. Give one loading's tests, and name it as `loading`."
     )
-    if "ratio" in table and (differs := table.numbers("ratio") != stress_ratio(loading)).any():
-        raise table.error("ratio", int(differs.argmax()), other_loading)
+    if "ratio" in table:
+        table.refuse("ratio", table.numbers("ratio") != stress_ratio(loading), other_loading)
     for row, text in enumerate(table.texts("loading") if "loading" in table else ()):
         if fold(text) != fold(loading):
             raise table.error("loading", row, other_loading)
@@ -46,9 +46,6 @@ def _values(table: Table, key: str, most: float, unit: str) -> Floats:
     values = table.numbers(key)
     if stated := column_unit(table, key, "length" if key == "size" else "stress"):
         values *= 1000 * stated if key == "size" else stated
-    if (wrong := (values < 1) | (values > most)).any():
-        fault = (
-            f"lies outside 1 to {most:,.0f} {unit}. Correct it, or put its unit in the header in brackets."
-        )
-        raise table.error(key, int(wrong.argmax()), fault)
+    fault = f"lies outside 1 to {most:,.0f} {unit}. Correct it, or put its unit in the header in brackets."
+    table.refuse(key, (values < 1) | (values > most), fault)
     return values

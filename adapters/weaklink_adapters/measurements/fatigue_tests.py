@@ -87,8 +87,8 @@ def _measure(table: Table) -> str | None:
 
 def _positive(table: Table, key: str, gaps: bool) -> Floats:
     values = table.numbers(key, gaps=gaps)
-    if (wrong := (values < 1e-12) | (values > 1e15)).any():
-        raise table.error(key, int(wrong.argmax()), "is no positive number of a plausible size. Correct it.")
+    wrong = (values < 1e-12) | (values > 1e15)
+    table.refuse(key, wrong, "is no positive number of a plausible size. Correct it.")
     return values
 
 

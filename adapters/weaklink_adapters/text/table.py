@@ -66,8 +66,7 @@ class Table:
             absent = np.isin(np.strings.lower(_stripped(characters)), _NO_VALUE) & gaps
             plain[absent] = b"0"
             values = self._convert(key, plain)
-        if not np.isfinite(values).all():
-            raise self.error(key, int(np.isinf(values).argmax()), "is too large. Correct it.")
+        self.refuse(key, ~np.isfinite(values), "is too large. Correct it.")
         self._check_marks(key, characters, absent)
         values[absent] = np.nan
         return values
@@ -92,6 +91,11 @@ class Table:
     def texts(self, key: str) -> list[str]:
         texts, codes = self.categories(key)
         return [texts[code] for code in codes]
+
+    def refuse(self, key: str, wrong: Mask, fault: str) -> None:
+        """Raise the `error` of the first wrong row, if there is one."""
+        if wrong.any():
+            raise self.error(key, int(wrong.argmax()), fault)
 
     def error(self, key: str, row: int, fault: str) -> InputError:
         """An error that names file, line, column and value, and goes on with `fault`."""

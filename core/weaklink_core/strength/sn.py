@@ -5,13 +5,13 @@ The damage is log10(stress) - slope * log10(cycles), and so is constant along ea
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from weaklink_core.arrays import Floats, Ints
+from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.strength.protocol import Parameter, log_positive, relative_to_peak, require_positive
 
@@ -48,6 +48,18 @@ def _require_slope(name: str, value: float) -> None:
             f"{name} must lie from {STEEPEST:g} to {FLATTEST:g}, and is {value:g}. It is that of log(stress) over "
             "log(cycles): write -0.1 for an exponent k of 10."
         )
+
+
+def basquin_damage(x: Floats, y: Floats, field: Mapping[str, Parameter]) -> tuple[Floats, Mask]:
+    """At log10(cycles) and log10(stress), in the field's measure; and whether that lies beyond the boundary."""
+    first = y - field["slope"] * x
+    if "second_slope" not in field:
+        return first, np.zeros(first.shape, bool)
+    knee_x, knee_y = np.log10(field["knee_cycles"]), np.log10(field["knee_stress"])
+    offset = (y - knee_y - field["second_slope"] * (x - knee_x)) / field["scatter_ratio"]
+    second = offset + (knee_y - field["slope"] * knee_x)
+    beyond = (second < first) == (field["second_slope"] > field["slope"])
+    return np.where(beyond, second, first), beyond
 
 
 class FiniteLife(ABC):
@@ -100,16 +112,6 @@ class FiniteLife(ABC):
         That damage is the one of the percentile on which Miner's sum is one. `owners`, ascending, gives the point
         of each entry, and `counts` its cycles over the whole life. A point without damage gets zero.
         """
-
-    def damage_in_sequence(self, blocks: Iterable[tuple[Parameter, Parameter]]) -> Floats:
-        """The damage after blocks of (amplitude, cycles), carried from each to the next by equivalent cycles."""
-        damage = np.array(-np.inf)
-        for amplitude, cycles in blocks:
-            with np.errstate(invalid="ignore"):
-                spent = self.life(amplitude, damage)
-                # A block so mild that its equivalent cycles overflow adds nothing.
-                damage = np.where(np.isfinite(spent), self.damage(amplitude, spent + cycles), damage)
-        return damage
 
     def damage_at(self, probability: Parameter) -> Floats:
         """The damage at which this share of specimens of the reference size has failed."""
@@ -215,22 +217,6 @@ class Bilinear(FiniteLife):
             raise InputError("slope and second_slope are equal, so there is no knee. Use the model basquin.")
 
     @staticmethod
-    def damages(
-        stress: Parameter,
-        cycles: Parameter,
-        slope: Parameter,
-        second_slope: Parameter,
-        knee_cycles: Parameter,
-        knee_stress: Parameter,
-        scatter_ratio: Parameter,
-    ) -> Floats:
-        """`stress` is in the measure of the parameters, which may be arrays."""
-        x, y = _log10(cycles / knee_cycles), _log10(stress / knee_stress)
-        first, second = y - slope * x, (y - second_slope * x) / scatter_ratio
-        offset = np.where(second_slope > slope, np.minimum(first, second), np.maximum(first, second))
-        return np.asarray(offset + _log10(knee_stress) - slope * _log10(knee_cycles))
-
-    @staticmethod
     def log_densities(
         stress: Floats,
         location: Parameter,
@@ -241,7 +227,7 @@ class Bilinear(FiniteLife):
         cycles: Parameter = 1.0,
         **lines: Parameter,
     ) -> Floats:
-        damage = Bilinear.damages(MEASURES[measure] * stress, cycles, **lines)
+        damage = basquin_damage(_log10(cycles), _log10(MEASURES[measure] * stress), lines)[0]
         return _log_hazard(damage, location, shape, scale, reference_size)
 
     @property
@@ -253,8 +239,7 @@ class Bilinear(FiniteLife):
         return math.log10(self.knee_stress) - self.slope * math.log10(self.knee_cycles)
 
     def damage(self, amplitude: Parameter, cycles: Parameter) -> Floats:
-        lines = self.slope, self.second_slope, self.knee_cycles, self.knee_stress, self.scatter_ratio
-        return self.damages(MEASURES[self.measure] * amplitude, cycles, *lines)
+        return basquin_damage(_log10(cycles), _log10(MEASURES[self.measure] * amplitude), vars(self))[0]
 
     def life(self, amplitude: Parameter, damage: Parameter) -> Floats:
         y, offset = _log10(amplitude / self._knee_amplitude), damage - self.knee_damage

@@ -16,6 +16,7 @@ from weaklink_core.arrays import Floats
 _LINES = {"line": "-", "dashed": "--", "dotted": ":"}
 _MARKERS = {"dots": "o", "rings": "o", "arrows": ">"}
 _DOT_AREA = 30
+_LEAST_AS_POWER = 1e5
 
 
 def save_picture(path: Path, main: Chart, below: Sequence[Chart] = ()) -> None:
@@ -52,13 +53,12 @@ def _placed(axis: Axis, values: ArrayLike) -> Floats:
 def _tick(drawn: XAxis | YAxis, axis: Axis) -> None:
     if axis.scale == "weibull":
         drawn.set_ticks([share for share, _ in axis.ticks()], [label for _, label in axis.ticks()])
-    elif axis.scale == "log":
+    elif axis.scale == "log" and axis.high < _LEAST_AS_POWER:
         span = axis.high / axis.low
-        steps = LogLocator(subs=(1, 2, 5) if span < 200 else (1,), numticks=7)
+        steps = LogLocator(subs=(1, 2, 5) if span < 300 else (1,), numticks=7)
         drawn.set_major_locator(steps if span > 10 else AutoLocator())
+        drawn.set_major_formatter("{x:g}")
         drawn.set_minor_formatter(NullFormatter())
-        if axis.high < 1e5 or span < 200:
-            drawn.set_major_formatter("{x:g}")
 
 
 def _mark(axes: Axes, series: Series, x: Floats, y: Floats) -> None:

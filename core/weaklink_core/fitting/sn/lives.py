@@ -8,6 +8,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats, Mask
 from weaklink_core.strength.protocol import Parameter
+from weaklink_core.strength.sn import basquin_damage
 
 LEAST_ON_A_BRANCH = 3
 """Two failures always lie on a line."""
@@ -33,14 +34,7 @@ class Lives:
 
     def damages(self, field: Parameters) -> tuple[Floats, Mask]:
         """Each test's Basquin damage, and whether it lies beyond the boundary."""
-        first = self.y - field["slope"] * self.x
-        if "second_slope" not in field:
-            return first, np.zeros(first.shape, bool)
-        x, y = np.log10(field["knee_cycles"]), np.log10(field["knee_stress"])
-        offset = (self.y - y - field["second_slope"] * (self.x - x)) / field["scatter_ratio"]
-        second = offset + (y - field["slope"] * x)
-        beyond = (second < first) == (field["second_slope"] > field["slope"])
-        return np.where(beyond, second, first), beyond
+        return basquin_damage(self.x, self.y, field)
 
     def log_likelihood(self, field: Parameters, is_search: bool = False, hold_back: bool = False) -> Floats:
         """Of log10(life). A search passes over fields that leave a branch too few failures.

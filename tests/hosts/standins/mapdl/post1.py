@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from hosts.standins.mapdl.apdl import Interpreter, String, fortran, require
-from weaklink_adapters.ansys import library
+from weaklink_adapters.ansys.library import fetch
 
 _CORNERS = {181: 4, 182: 4, 183: 4, 185: 8, 186: 8, 187: 4, 281: 4, 285: 4}
 _ATTRIBUTES = {"MAT": 0, "TYPE": 1, "SECN": 3}
@@ -18,7 +18,7 @@ class Mapdl(Interpreter):
 
     def __init__(self, rst, folder, library=None, renumber=int):
         super().__init__(folder, library)
-        self.rst, self.arrays = rst, library.fetch(rst)
+        self.rst, self.arrays = rst, fetch(rst)
         arrays = self.arrays
         self.nodes = dict(zip(map(renumber, arrays["node_labels"].tolist()), arrays["points"]))
         self.elements = {
@@ -292,7 +292,7 @@ class Mapdl(Interpreter):
             file.write("\n".join(lines) + "\n")
 
     def stress_rows(self):
-        fetched = library.fetch(self.rst, [self.set])
+        fetched = fetch(self.rst, [self.set])
         stress, angles = (
             np.split(
                 fetched["%d:%s" % (self.set, item)],
