@@ -9,7 +9,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.units import parse_units
 
 _KNOWN = {"length": "um, mm, cm, m or in", "stress": "MPa, N/mm2, Pa, kPa, GPa, psi or ksi"}
-_SPELLINGS = {"um": "micro(n|metre|meter)s?", "MPa": "n/mm2|mn/m2"}
+_SPELLINGS = {"um": "(micron|micrometre|micrometer)s?", "MPa": "n/mm2|mn/m2"}
 
 
 def column_unit(table: Table, key: str, quantity: Literal["length", "stress"]) -> float | None:
