@@ -9,10 +9,11 @@ import numpy as np
 import vtu_files
 from weaklink.methods.weakest_link.summary import summarise
 from weaklink_core.criteria import CRITERIA
-from weaklink_core.cycles.loads import LoadBlock
-from weaklink_core.damage.response import WorstBlock
+from weaklink_core.cycles.loads import Block
+from weaklink_core.damage.response import WorstCycle
 from weaklink_core.hazard.assessment import Assessment, Population
 from weaklink_core.local.sites import gather_sites
+from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.region import select_region
 from weaklink_core.model import Stress
 from weaklink_core.work import Worker
@@ -25,8 +26,11 @@ def assessment(mesh, stresses, strength, *, criterion=None, factors=((1,), (-1,)
     stresses = [Stress(each) for each in (stresses if isinstance(stresses, list) else [stresses])]
     region = select_region(mesh, choices.get("region"), choices.get("not_surface", ()))
     sites = gather_sites(mesh, region.elements, stresses, ["case"] * len(stresses))
-    block = LoadBlock(np.array(factors, float), np.array(preload or [0] * len(stresses), float))
-    response = WorstBlock(criterion or CRITERIA["von_mises"](), (block,))
+    is_varying = np.array(factors).any(axis=0) | (preload is None)
+    sites = with_static(sites, is_varying, np.array(preload or [0] * len(stresses), float), np.zeros(6))
+    response = WorstCycle.of(
+        criterion or CRITERIA["von_mises"](), Block(np.array(factors, float)[:, is_varying])
+    )
     population = Population(region, choices.get("domain", "volume"), strength, sites, response, Worker())
     return Assessment([population], choices.get("symmetry", 1))
 

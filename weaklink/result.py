@@ -12,10 +12,10 @@ from weaklink.presentation.report.stale import removed, stale_files
 from weaklink_adapters.files import staged
 from weaklink_adapters.formats import write_fields
 from weaklink_core.arrays import Floats
+from weaklink_core.design.chain import Design
 from weaklink_core.errors import InputError
 from weaklink_core.fields import Fields
 from weaklink_core.hazard.assessment import Assessment
-from weaklink_core.materials.zone import Component
 from weaklink_core.model import Model
 
 
@@ -28,12 +28,12 @@ class Result:
         model: Model,
         fields: Fields,
         assessment: Assessment,
-        component: Component | None = None,
+        chain: Design | None = None,
     ) -> None:
         self.summary = summary
         """The content of summary.json."""
         self.model = model
-        self._fields, self._assessment, self._component = fields, assessment, component
+        self._fields, self._assessment, self._chain = fields, assessment, chain
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.__dict__.get("summary", ()):
@@ -60,7 +60,7 @@ class Result:
         """The factor on the load that gives this failure probability, or None if there is none."""
         if not 0 < probability < 1:
             raise InputError(f"a probability must lie between 0 and 1, and {probability} does not.")
-        return self._assessment.against_load.load_factor(probability)
+        return self._assessment.load_factor(probability)
 
     def write(self, folder: PathName, report: bool = True) -> None:
         """Write summary.json, the fields and report.html into a folder: all of them, or none.
@@ -80,7 +80,7 @@ class Result:
     def _report(self) -> bytes:
         from weaklink.presentation.report.page import render
 
-        return render(self.summary, self._fields, self._assessment, self._component)
+        return render(self.summary, self._fields, self._assessment, self._chain)
 
 
 def to_json(content: Any) -> str:

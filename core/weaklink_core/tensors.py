@@ -11,6 +11,9 @@ from weaklink_core.errors import InputError
 Vector = tuple[float, float, float]
 Tensor = tuple[float, float, float, float, float, float]
 
+TENSOR_WEIGHTS = np.array([1.0, 1.0, 1.0, 2.0, 2.0, 2.0])
+"""Of the six components in the inner product of two tensors."""
+
 _COMPONENT_AT = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
@@ -47,12 +50,23 @@ def hydrostatic(stress: Floats) -> Floats:
     return (stress[..., 0] + stress[..., 1] + stress[..., 2]) / 3
 
 
+def frobenius(stress: Floats) -> Floats:
+    """The root of the sum of all nine squared components of (..., 6) stress."""
+    return np.asarray(np.sqrt((stress * stress * TENSOR_WEIGHTS).sum(axis=-1)), dtype=float)
+
+
 def von_mises(stress: Floats) -> Floats:
     """The von Mises stress of (..., 6) stress, from differences, so that pressure cancels exactly."""
     xx, yy, zz, xy, yz, xz = np.moveaxis(_components(stress), -1, 0)
     normal = (xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2
     equivalent: Floats = np.sqrt(normal / 2 + 3 * (xy**2 + yz**2 + xz**2))
     return equivalent
+
+
+def deviator_coordinates(stress: Floats) -> Floats:
+    """(..., 6) stress as (..., 5) vectors whose length is the square root of J2."""
+    xx, yy, zz, xy, yz, xz = np.moveaxis(stress, -1, 0)
+    return np.stack([(xx - yy) / 2, ((zz - xx) + (zz - yy)) / 12**0.5, xy, yz, xz], axis=-1)
 
 
 def principal_stresses(stress: Floats) -> Floats:
@@ -68,6 +82,13 @@ def _components(stress: Floats) -> Floats:
     if stress.shape[-1:] != (6,):
         raise InputError(f"Stress has shape {stress.shape}; its last axis must hold xx yy zz xy yz xz.")
     return stress
+
+
+@kernel()
+def tresca_shear(s: Tensor) -> float:
+    """The greatest shear stress on any plane."""
+    (first, second, lone), _, _, _ = principal_frame(s)
+    return (max(first, lone) - min(second, lone)) / 2
 
 
 @kernel()

@@ -1,24 +1,44 @@
 from itertools import pairwise
 
-import numba
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from weaklink import InputError, findley, rainflow
+from weaklink import findley, rainflow
 from weaklink_core.counting import loops
-from weaklink_core.counting.planes import PlaneSearch, _grid, _improve
-from weaklink_core.counting.points import SeriesBounds, extreme_instants, plane_cycles, principal_cycles
+from weaklink_core.counting.signals import Signals, extreme_instants
+from weaklink_core.criteria import Findley, MaxPrincipal
+from weaklink_core.cycles.loads import History
+from weaklink_core.equivalent.mean_stress import Diagram, GoodmanLine, MeanStress, SmithWatsonTopper
+from weaklink_core.equivalent.normal import NormalRule
+from weaklink_core.equivalent.shear import FindleyCounter, ShearRule
 from weaklink_core.tensors import rotate, to_matrix
 
 TENSION, TORSION = np.eye(6)[[0, 3]]
 both_residues = pytest.mark.parametrize("closed", [False, True])
 
 
-def norms(cycles, points, exponent, k=0.0):
-    x = np.maximum(cycles.amplitudes + k * cycles.peaks, 0)
-    return np.bincount(cycles.owners, cycles.counts * x**exponent, points) ** (1 / exponent)
+CORRECTIONS = [MeanStress(), SmithWatsonTopper(), Diagram(GoodmanLine(60), 60)]
+
+
+def norms(cycles, points, exponent):
+    damage = cycles.counts * np.maximum(cycles.amplitudes, 0) ** exponent
+    return np.bincount(cycles.owners, damage, points) ** (1 / exponent)
+
+
+def counted(count, tensors, series, static, closed):
+    return count(History(series, 1, is_closed=closed), np.concatenate([tensors, static[:, None]], axis=1))
+
+
+def on_planes(tensors, series, static, closed, k, exponent, quick=False):
+    """Findley's damage of all cycles."""
+    cycles = counted(ShearRule(Findley(k), exponent, quick).of_history, tensors, series, static, closed)
+    return norms(cycles, len(tensors), exponent) * Findley(k).damage_per_amplitude
+
+
+def principal_cycles(*case, correction=CORRECTIONS[0]):
+    return counted(NormalRule(MaxPrincipal(), correction, 1.0).of_signed_principal, *case)[1]
 
 
 def random_case(seed, points, channels, samples):
@@ -32,7 +52,7 @@ def turned(stress, points):
 
 
 @both_residues
-@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("channels", [2, 3])
 def test_principal_cycles_are_those_of_the_eigenvalues(closed, channels):
     tensors, series, static = random_case(0, 60, channels, 270)
     values = np.linalg.eigvalsh(to_matrix(series @ tensors + static[:, None]))
@@ -44,9 +64,12 @@ def test_principal_cycles_are_those_of_the_eigenvalues(closed, channels):
         if clear.any():
             got = principal_cycles(tensors[[point]], series[clear], static[[point]], closed)
             expected = rainflow(signed[point, clear], "closed" if closed else "half")
-            assert got.amplitudes == approx(expected.ranges / 2, abs=1e-8)
-            assert got.peaks == approx(expected.means + expected.ranges / 2, abs=1e-8)
-            assert np.array_equal(got.counts, expected.counts)
+            assert norms(got, 1, 1) == approx(expected.counts @ expected.ranges / 2, rel=1e-5)
+            got = principal_cycles(
+                tensors[[point]], series[clear], static[[point]], closed, correction=CORRECTIONS[1]
+            )
+            swt = np.sqrt(expected.ranges / 2 * np.maximum(expected.means + expected.ranges / 2, 0))
+            assert norms(got, 1, 1) == approx(expected.counts @ swt, rel=1e-5)
             compared += 1
     assert compared > 50
 
@@ -63,7 +86,6 @@ def test_torsion_is_one_cycle_whatever_the_noise(noise, channels, mean):
     real = cycles.amplitudes > 20 * noise + 1e-12
     assert cycles.owners[real].tolist() == list(range(50))
     assert cycles.amplitudes[real] == approx(1, abs=8 * noise + 1e-9)
-    assert cycles.peaks[real] == approx(1 + mean, abs=30 * noise + 1e-9)
 
 
 def loops_by_definition(shear, normal):
@@ -82,31 +104,30 @@ def loops_by_definition(shear, normal):
     return found + [(abs(shear[a] - shear[b]) / 2, normal[a : b + 1].max(), 0.5) for a, b in pairwise(stack)]
 
 
-def loops_of(history, kind):
-    room = 2 * history.shape[1] + 2
-    work, frame = np.empty((loops.WORK_ROWS, room)), np.array([1.0, 0, 0, 0, 1, 0])
-    parts = np.array([TORSION, TENSION, np.zeros(6)])
-    found = loops.cycles_on_plane(
-        parts, history.copy(), kind, frame, np.array([1e-300, 1]), work, np.empty(room, dtype=np.int64)
-    )
-    return np.array(sorted(work[:3, :found].T.tolist()))
+def loops_of(history, closed):
+    work, turns = loops.work_for(history.shape[1])
+    work[[loops.SHEAR, loops.NORMAL], : history.shape[1]] = history
+    found = loops.count_loops(work, history.shape[1], closed, turns)
+    at_peaks = np.interp(work[loops.PEAK_AT, :found], np.arange(2 * history.shape[1]), np.tile(history[1], 2))
+    assert at_peaks == approx(work[loops.PEAK, :found])
+    return np.array(sorted(work[[loops.AMPLITUDE, loops.PEAK, loops.COUNT], :found].T.tolist()))
 
 
 def test_peaks_are_taken_over_each_loop():
     rng = np.random.default_rng(3)
     for _ in range(50):
         history = rng.normal(size=(2, 80)).cumsum(axis=1)
-        assert loops_of(history, loops.OPEN) == approx(np.array(sorted(loops_by_definition(*history))))
+        assert loops_of(history, False) == approx(np.array(sorted(loops_by_definition(*history))))
 
 
 def test_loops_do_not_depend_on_the_start_even_with_ties():
     rng = np.random.default_rng(4)
     for _ in range(30):
         history = rng.integers(-2, 3, (2, 25)).astype(float)
-        expected = loops_of(history, loops.CLOSED)
+        expected = loops_of(history, True)
         assert expected[:, 0].tolist() == sorted(rainflow(history[0], "closed").ranges / 2)
         for shift in range(25):
-            assert np.array_equal(loops_of(np.roll(history, shift, axis=1), loops.CLOSED), expected)
+            assert np.array_equal(loops_of(np.roll(history, shift, axis=1), True), expected)
 
 
 @pytest.mark.parametrize("k", [0, 0.3, 1])
@@ -117,43 +138,41 @@ def test_constant_amplitude_is_plain_findley(k, ratio, channels):
     tensors[:8], static = turned(TENSION, 8)[:, None], np.clip(static, -2, 2)
     series = np.tile([1, (1 + ratio) / 2, ratio, ratio], 3)[:, None] * [1, 0.5][:channels]
     expected = findley(series @ tensors + static[:, None], k).damage
-    cycles = plane_cycles(tensors, series, static, True, k, 6)
-    assert norms(cycles, 24, 6, k) / 3 ** (1 / 6) == approx(np.maximum(expected, 0), rel=1e-4)
+    assert on_planes(tensors, series, static, True, k, 6) / 3 ** (1 / 6) == approx(
+        np.maximum(expected, 0), rel=1e-4
+    )
 
 
 def test_a_preloaded_bolt_is_plain_findley():
     tensors, series = turned([TENSION], 5), np.array([[980.0], [1000.0]])
-    cycles = plane_cycles(tensors, series, np.zeros((5, 6)), True, 0.3, 5)
-    assert norms(cycles, 5, 5, 0.3) == approx((300 + np.hypot(10, 300)) / 2, rel=1e-4)
+    assert on_planes(tensors, series, np.zeros((5, 6)), True, 0.3, 5) == approx(
+        (300 + np.hypot(10, 300)) / 2, rel=1e-4
+    )
 
 
 def test_out_of_phase_tension_and_torsion_is_plain_findley():
     phase = np.arange(72) * np.pi / 36
     series, tensors = np.column_stack([np.sin(phase), 0.5 * np.cos(phase)]), turned([TENSION, TORSION], 5)
-    cycles = plane_cycles(tensors, series, np.zeros((5, 6)), True, 0.3, 8)
-    assert norms(cycles, 5, 8, 0.3) == approx(findley(series @ tensors, 0.3).damage, rel=1e-3)
+    assert on_planes(tensors, series, np.zeros((5, 6)), True, 0.3, 8) == approx(
+        findley(series @ tensors, 0.3).damage, rel=1e-3
+    )
 
 
 def test_ripples_under_static_tension_do_no_harm():
     rng = np.random.default_rng(6)
     tensors, static = np.array([[TENSION, TORSION]]), 500 * TENSION[None]
     series = np.column_stack([np.repeat([100, -100], 2000), rng.normal(size=4000)])
-    each = [
-        norms(plane_cycles(tensors, series * scale, static, True, 0.3, 5), 1, 5, 0.3)[0]
-        for scale in ([1, 0], [1, 0.1], 1e-6)
-    ]
+    each = [on_planes(tensors, series * scale, static, True, 0.3, 5)[0] for scale in ([1, 0], [1, 0.1], 1e-6)]
     assert each[1] == approx(each[0], rel=5e-3)
-    assert each[2] < 1e-3 * each[0]
+    # All that is left is the envelope, once, which feels its static tension as a block does.
+    assert each[2] == approx(0.3 * 500, rel=1e-4)
 
 
-def scanned(tensors, series, static, closed, k, exponent, divisions):
-    search, parts = (
-        PlaneSearch(series, closed, k, exponent),
-        np.concatenate([tensors, static[:, None]], axis=1),
-    )
-    candidates = np.tile(_grid(divisions), (len(parts), 1, 1))
-    _improve(parts, search.fades(parts), search.histories[-1], search.kind, k, exponent, candidates, 0.0, 1.0)
-    return candidates[..., 6].max(axis=1)
+def scanned(tensors, series, static, closed, k, exponent):
+    frames = Rotation.random(40_000, 2).as_matrix()[:, :2].reshape(-1, 6)
+    counter = FindleyCounter(np.concatenate([tensors, static[:, None]], axis=1), closed, k, exponent)
+    owners = [np.full(len(frames), point) for point in range(len(tensors))]
+    return np.array([counter.scores(series.T.copy(), each, frames).max() for each in owners])
 
 
 @pytest.mark.parametrize(
@@ -161,71 +180,68 @@ def scanned(tensors, series, static, closed, k, exponent, divisions):
 )
 def test_no_scanned_plane_is_worse(channels, samples, closed):
     case = random_case(7, 6, channels, samples)
-    found = norms(plane_cycles(*case, closed, 0.3, 5.5), 6, 5.5, 0.3)
-    scan = scanned(*case, closed, 0.3, 5.5, 50)
+    found, scan = on_planes(*case, closed, 0.3, 5.5), scanned(*case, closed, 0.3, 5.5)
     assert (found > scan * (1 - 1e-3)).all()
     assert found == approx(scan, rel=0.03)
+    assert (on_planes(*case, closed, 0.3, 5.5, quick=True) > 0.95 * found).all()
 
 
-def test_one_channel_counted_once_equals_counting_on_every_plane():
-    tensors, series, static = random_case(8, 8, 1, 5000)
-    once = plane_cycles(tensors, series, static, False, 0.3, 5)
-    split = plane_cycles(tensors.repeat(2, axis=1), series * [0.5, 0.5], static, False, 0.3, 5)
-    assert norms(once, 8, 5, 0.3) == approx(norms(split, 8, 5, 0.3), rel=1e-3)
+@pytest.mark.parametrize("correction", CORRECTIONS, ids=["none", "swt", "goodman"])
+@pytest.mark.parametrize(("channels", "samples"), [(1, 2), (1, 30), (2, 3), (3, 30)])
+def test_no_direction_is_worse_after_correction(correction, channels, samples):
+    tensors, series, static = random_case(13, 12, channels, samples)
+    rule, normals = NormalRule(MaxPrincipal(), correction, 6.0), Rotation.random(1500, 3).as_matrix()[:, 0]
+    stress = np.einsum("ni,ptij,nj->pnt", normals, to_matrix(series @ tensors + static[:, None]), normals)
+
+    def by_rainflow(signal):
+        cycles = rainflow(signal, "closed")
+        return (cycles.counts @ correction(cycles.ranges / 2, cycles.means + cycles.ranges / 2) ** 6) ** (
+            1 / 6
+        )
+
+    as_history = norms(counted(rule.along_worst_direction, tensors, series, static, True)[1], 12, 6)
+    as_cycle = rule.of_cycle(series @ tensors + static[:, None]).amplitudes
+    scans = (
+        [max(map(by_rainflow, point)) for point in stress],
+        correction(np.ptp(stress, axis=2) / 2, stress.max(axis=2)).max(axis=1),
+    )
+    for found, scan in zip((as_history, as_cycle), scans, strict=True):
+        assert (found >= np.array(scan) * (1 - 1e-4)).all()
+        assert found == approx(scan, rel=0.03, abs=0.05)
+
+
+def test_one_channel_equals_the_same_with_a_second_that_hardly_moves():
+    tensors, series, static = random_case(8, 8, 2, 5000)
+    once = on_planes(tensors[:, :1], series[:, :1], static, False, 0.3, 5)
+    assert on_planes(tensors, series * [1, 1e-6], static, False, 0.3, 5) == approx(once, rel=1e-3)
+
+
+def test_many_ripples_outweigh_a_larger_cycle_on_other_planes():
+    series = np.array([[0.5, 0], [-0.5, 0]] * 20_000 + [[0, 1], [0, -1]])
+    found = on_planes(turned([TENSION, np.eye(6)[4]], 2), series, np.zeros((2, 6)), True, 0.3, 8)
+    assert found == approx(0.5 * 20_000 ** (1 / 8) * Findley(0.3).damage_per_amplitude, rel=0.01)
 
 
 @pytest.mark.parametrize("channels", [1, 3])
 @pytest.mark.parametrize(
-    ("count", "more", "samples"), [(principal_cycles, (), 20_000), (plane_cycles, (0.3, 5), 250)]
+    "rule", [NormalRule(MaxPrincipal(), CORRECTIONS[1], 5.0), ShearRule(Findley(0.3), 5.0)]
 )
-def test_points_are_independent_of_neighbours_and_threads(count, more, samples, channels):
-    tensors, series, static = random_case(9, 40, channels, samples)
-    tensors[3] = 0
-    together = count(tensors, series, static, True, *more)
-    assert 3 not in together.owners
+def test_points_are_independent_of_their_neighbours(rule, channels):
+    tensors, series, static = random_case(9, 20, channels, 700)
+    tensors[3] = static[3] = 0
+    together = counted(rule.of_history, tensors, series, static, True)
+    assert not together.amplitudes[together.owners == 3].any()
     assert (np.diff(together.owners) >= 0).all()
-    threads = numba.get_num_threads()
-    numba.set_num_threads(1)
-    try:
-        for point in range(0, 40, 3):
-            alone = count(tensors[[point]], series, static[[point]], True, *more)
-            assert np.array_equal(alone.peaks, together.peaks[together.owners == point])
-    finally:
-        numba.set_num_threads(threads)
-    assert len(count(tensors[:0], series, static[:0], True, *more).owners) == 0
-    assert len(count(tensors, series[:1], static, True, *more).owners) == 0
-    with pytest.raises(InputError, match="load history"):
-        count(tensors, series * np.nan, static, True, *more)
+    for point in range(0, 20, 4):
+        alone = counted(rule.of_history, tensors[[point]], series, static[[point]], True)
+        assert norms(alone, 1, 5)[0] == approx(norms(together, 20, 5)[point], rel=1e-9)
 
 
-@both_residues
-@pytest.mark.parametrize("exponent", [0.7, 3, 12])
-@pytest.mark.parametrize(("channels", "samples"), [(1, 2), (1, 60), (2, 3), (3, 100)])
-def test_bounds_hold(closed, exponent, channels, samples):
-    tensors, series, static = random_case(10, 20, channels, samples)
-    series = series.cumsum(axis=0) / 3 + 1
-    tensors[:4], static[:4] = 0.05 * tensors[:4] * [1, 1, 1, 0, 0, 0], 5 * TORSION
-    bounds = SeriesBounds(series, closed)
-    greatest = np.abs(np.linalg.eigvalsh(to_matrix(series @ tensors + static[:, None]))).max(axis=(1, 2))
-    for cycles, k, (bound, stress) in [
-        (principal_cycles(tensors, series, static, closed), 0, bounds.principal(tensors, static, exponent)),
-        (
-            plane_cycles(tensors, series, static, closed, 0.3, exponent),
-            0.3,
-            bounds.planes(tensors, static, 0.3, exponent),
-        ),
-    ]:
-        assert (norms(cycles, 20, exponent, k) <= bound).all()
-        assert (greatest <= stress).all()
-        assert np.bincount(cycles.owners, cycles.counts).max() <= bounds.most_cycles
-
-
-def test_bound_is_exact_for_one_channel():
-    tensors, series, static = random_case(11, 5, 1, 200)
-    bounds = SeriesBounds(series, False)
-    counted = norms(principal_cycles(tensors, series, 0 * static, False), 5, 4)
-    assert bounds.principal(tensors, 0 * static, 4)[0] == approx(counted, rel=1e-5)
-    assert bounds.typical_cycles == rainflow(series[:, 0]).counts.sum()
+def test_a_proportional_history_has_one_channel_of_reversals():
+    signal = np.array([0, 1, 2, 2, 1, -1, -1, 3.0])
+    samples = np.column_stack([2 * signal + 5, np.full(8, 7.0), -signal])
+    signals = Signals(samples, closed=False)
+    assert signals.values.T @ signals.mixing[:1] + signals.mixing[1] == approx(samples[[0, 2, 5, 7]])
 
 
 @pytest.mark.parametrize(

@@ -7,38 +7,32 @@ from scipy import stats
 
 from grids import uniaxial
 from weaklink_core.criteria.findley import findley
-from weaklink_core.design.usage import assess_cycle
-from weaklink_core.equivalent.uniaxial import UniaxialCycle, uniaxial_cycle
-from weaklink_core.materials import material as defaults
+from weaklink_core.design.strength import PartStrength
+from weaklink_core.equivalent.uniaxial import uniaxial_cycles
+from weaklink_core.materials.families import FAMILIES, Statics
 from weaklink_core.materials.haigh import HaighDiagram
+from weaklink_core.materials.material import Material
 from weaklink_core.materials.scatter import Scatter
-from weaklink_core.materials.zone import Component
-
-FAMILIES = ["gjs", "qt_steel", "structural_steel"]
+from weaklink_core.materials.zone import Zone
 
 
 def material(family, yield_strength, tensile_strength):
-    return defaults.Material(
-        family,
-        yield_strength,
-        tensile_strength,
-        1.6 * tensile_strength,
-        defaults.default_fatigue_limit(family, yield_strength, tensile_strength),
-        defaults.default_haigh_slope(family, tensile_strength),
-        defaults.default_reference_area(family),
-        defaults.default_threshold(tensile_strength),
-        Scatter(0.1, 0.12, 0.085),
+    rules, statics = FAMILIES[family], Statics(yield_strength, tensile_strength, 1.6 * tensile_strength)
+    estimates = (
+        rules.fatigue_limit(statics),
+        rules.haigh_slope(statics),
+        rules.reference_area,
+        rules.threshold(statics),
     )
+    return Material(family, *statics, *estimates, Scatter(0.1, 0.12, 0.085))
 
 
-def random_components(family, count):
+def random_strengths(family, count):
     random = np.random.default_rng(5)
     for _ in range(count):
         tensile_strength = random.uniform(340, 1400)
         each = material(family, random.uniform(0.5, 0.98) * tensile_strength, tensile_strength)
-        yield Component(
-            each, 1e-3, roughness_factor=random.uniform(0.5, 1), size_factor=random.uniform(0.7, 1.4)
-        )
+        yield PartStrength(Zone(each, random.uniform(0.5, 1)), 1e-3, size_factor=random.uniform(0.7, 1.4))
 
 
 def bezier(t, *points):
@@ -89,8 +83,8 @@ def test_steels_branches_follow_the_equations():
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_diagrams_are_continuous_and_end_at_zero(family):
-    for component in random_components(family, 200):
-        diagram = component.diagram
+    for strength in random_strengths(family, 200):
+        diagram = strength.diagram
         for joint in (*diagram.ends, *diagram.knees):
             assert np.ptp(diagram.limit(joint + np.array([-1e-9, 0, 1e-9]))) < 1e-2
         means = np.linspace(1.1 * diagram.ends[0], 1.1 * diagram.ends[1], 4001)
@@ -103,30 +97,31 @@ def test_diagrams_are_continuous_and_end_at_zero(family):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_life_never_rises_with_amplitude(family):
     random, growth = np.random.default_rng(6), np.linspace(0, 1, 200)
-    for component in random_components(family, 30):
-        limit, gradient = component.diagram.reversed_limit, np.full(200, random.uniform(0, 3))
-        mean = np.full(200, random.uniform(*component.diagram.ends))
-        assert (np.diff(component.curves(UniaxialCycle(mean, 3 * limit * growth), gradient).life) <= 0).all()
+    for strength in random_strengths(family, 30):
+        limit, gradient = strength.diagram.reversed_limit, np.full(200, random.uniform(0, 3))
+        mean = np.full(200, random.uniform(*strength.diagram.ends))
+        assert (np.diff(strength.curves(mean, 3 * limit * growth, gradient).life) <= 0).all()
         static, cyclic = random.normal(0, limit / 2, (2, 6)) * [1, 1, 0, 1, 0, 0]
         history = static + growth[:, None, None] * np.array([cyclic, -cyclic])
-        life = assess_cycle(component, history, gradient).curves.life
+        cycles = uniaxial_cycles(history, strength.findley.k)
+        life = strength.curves(cycles.means, cycles.amplitudes, gradient).life
         assert (np.diff(np.log(life)) <= 1e-2).all()
 
 
 @pytest.mark.parametrize("mean", [-600, -100, 0, 50, 400])
 def test_a_uniaxial_cycle_is_its_own_equivalent(mean):
     history = uniaxial([mean + 80.0, mean - 80.0], 1)[None]
-    cycle = uniaxial_cycle(history, findley(history, 0.3), 0.3)
-    assert (cycle.mean[0], cycle.amplitude[0]) == approx((mean, 80), abs=1e-3)
+    cycle = uniaxial_cycles(history, 0.3)
+    assert (cycle.means[0], cycle.amplitudes[0]) == approx((mean, 80), abs=1e-3)
 
 
 def test_the_equivalent_cycle_does_no_less_damage_and_stays_bounded():
     history = np.random.default_rng(7).normal(0, 100, (400, 2, 6))
     history[:200, :, :3] -= 300
     plane = findley(history, 0.4)
-    cycle = uniaxial_cycle(history, plane, 0.4)
+    cycle = uniaxial_cycles(history, 0.4)
     again = findley(
-        uniaxial(np.ravel([cycle.mean + cycle.amplitude, cycle.mean - cycle.amplitude], "F")).reshape(
+        uniaxial(np.ravel([cycle.means + cycle.amplitudes, cycle.means - cycle.amplitudes], "F")).reshape(
             -1, 2, 6
         ),
         0.4,
@@ -135,8 +130,8 @@ def test_the_equivalent_cycle_does_no_less_damage_and_stays_bounded():
     assert again.damage[open_planes] == approx(plane.damage[open_planes], rel=1e-6)
     assert (again.damage >= plane.damage - 1e-6).all()
     assert (plane.shear_amplitude + 0.8 * plane.normal_stress < 0).any()
-    assert cycle.amplitude.max() < 1000
-    assert cycle.mean.min() > -1000
+    assert cycle.amplitudes.max() < 1000
+    assert cycle.means.min() > -1000
 
 
 def test_scatter_laws():

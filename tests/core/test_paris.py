@@ -70,6 +70,6 @@ def test_a_short_crack_starts_to_grow_on_el_haddads_curve():
 
 def test_validity_limits_warn():
     growth = CrackGrowth(AIR, 1e4, 3000, yield_strength=355)
-    assert growth.remaining(2000, 200, 245).warnings == []
-    assert "plastic zone" in growth.remaining(2000, 200, 252).warnings[0]
-    assert "less than 1 mm" in growth.remaining(200, 200, 100).warnings[0]
+    assert growth.warnings([growth.remaining(2000, 200, 245)]) == []
+    assert "plastic zone" in growth.warnings([growth.remaining(2000, 200, 252)])[0]
+    assert "less than 1 mm" in growth.warnings([growth.remaining(200, 200, 100)])[0]

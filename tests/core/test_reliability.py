@@ -113,8 +113,8 @@ def test_a_seed_repeats():
 
 
 def test_a_normal_strength_that_turns_negative_is_doubted():
-    assert "negative" in diagram(1 - 1e-6, scatter="normal:0.25").doubts(400)[0]
-    assert not diagram(1 - 1e-6).doubts(400)
+    assert "negative" in diagram(1 - 1e-6, scatter="normal:0.25").warnings(400)[0]
+    assert not diagram(1 - 1e-6).warnings(400)
 
 
 def test_effects_agree_with_quadrature():

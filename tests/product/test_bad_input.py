@@ -9,7 +9,7 @@ import weaklink
 from assessing import WEIBULL, command, vtu_job
 from grids import box, uniaxial
 from weaklink.presentation.charts.chart import Axis
-from weaklink.presentation.report.scales import STYLES, scale_of
+from weaklink.presentation.report.scales import MENU, scale_of
 from weaklink_adapters.files import require_file, staged
 
 TOO_LONG = "a" * 300
@@ -199,6 +199,6 @@ def test_the_report_draws_extreme_values():
     shares = [share for share, _ in Axis.around("Life", [1e-300, 1e300], is_log=True).ticks()]
     assert len(shares) > 3
     assert 0 <= min(shares) < max(shares) <= 1
-    style = STYLES["life"]
+    style = MENU["life"]
     values = np.array([np.nextafter(style.unlimited, 0), style.unlimited])
     assert scale_of(style, values).severity(values).tolist() == [0, 0]

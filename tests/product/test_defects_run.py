@@ -100,8 +100,8 @@ def test_the_allowable_size_returns_the_reliability_at_every_point_of_a_solved_p
 def test_a_material_supplies_the_model(tmp_path):
     job = bar_job(tmp_path, {"scatter": "normal:0"}, slope=4.0, ratio=0, material={"grade": "GJS-500-7"})
     result = weaklink.run(job)
-    stress = 100 * (1 + 0.5166)
-    depth = (310.82 / (2 * 0.713)) ** 2 / math.pi * (stress**-2 - 196.14**-2)
+    # At R = 0 the threshold range is half that at R = -1, and the limit is the Haigh diagram's.
+    depth = (310.82 / 2 / (2 * 0.713)) ** 2 / math.pi * (100**-2 - (196.14 / 1.5166) ** -2)
     assert result.defects["least_allowable_size"] == approx(1000 * depth * math.sqrt(math.pi / 2), rel=1e-3)
     assert weaklink.run(job | {"defects": {}}).defects["scatter"]["fatigue_limit"] == "lognormal:0.12"
 

@@ -20,9 +20,9 @@ from weaklink.cli.commands import app
 from weaklink.demo import unpack_demo
 from weaklink.job import defect_schema, design_schema, schema
 from weaklink.job.reader import read_job
-from weaklink_adapters import host_fields
 from weaklink_adapters.formats import FORMATS
 from weaklink_core.criteria import CRITERIA
+from weaklink_core.fields import FIELDS
 from weaklink_core.strength import STRENGTH_MODELS
 
 if sys.version_info >= (3, 11):
@@ -159,14 +159,14 @@ def test_the_other_job_keys_are_documented():
 
 def test_the_fields_and_their_short_names_are_listed_exactly():
     # Every scalar field must have a short name, or no run on a solver's file could be written.
-    scalars = host_fields._NAMES
+    scalars = FIELDS
     listed = {
         *manual.listed(manual.section("results.md", "Fields"), "field"),
         *manual.listed(manual.page("design-chain.md"), "point field"),
         *manual.listed(manual.page("defects.md"), "point field"),
     }
     assert listed == {*scalars, "critical_plane_normal", "assessed"}
-    short_names = {short_name for short_name, _ in scalars.values()}
+    short_names = {field.short_name for field in scalars.values()}
     assert manual.listed(manual.page("hosts/index.md"), "short name") == short_names
 
 

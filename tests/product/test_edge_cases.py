@@ -131,12 +131,10 @@ def history_job(folder, samples, mesh=CUBE, stress=None, load=None, **tables):
     return vtu_job(folder, mesh, uniform(200) if stress is None else stress, load=load, **tables)
 
 
-@pytest.mark.parametrize(("across", "is_hidden"), [(-300, True), (-1, False)])
-def test_cycles_that_the_signed_principal_stress_misses_draw_a_warning(tmp_path, across, is_hidden):
+@pytest.mark.parametrize("across", [-300, -1])
+def test_a_steady_stress_across_the_cycles_does_not_hide_them(tmp_path, across):
     job = history_job(tmp_path, [1, -1] * 5, load={"cycles": 10}, preload={"stress": [0, across, 0, 0, 0, 0]})
-    result = weaklink.run(job)
-    assert result.max_equivalent_stress == pytest.approx(0 if is_hidden else 200)
-    assert any("damage is missed" in each for each in result.warnings) == is_hidden
+    assert weaklink.run(job).max_equivalent_stress == pytest.approx(200)
 
 
 def test_lives_from_a_half_counted_residue_draw_a_warning(tmp_path):
@@ -157,7 +155,7 @@ def test_the_surface_peak_is_counted_when_the_part_s_lies_inside(tmp_path, monke
         tmp_path, samples, mesh, stress, {"cycles": 1e3}, criterion={"k": 0.3}, strength=strength
     )
     everywhere = weaklink.run(job)
-    monkeypatch.setattr("weaklink_core.damage.field._QUICKLY_COUNTED", 0)
+    monkeypatch.setattr("weaklink_core.damage.skipping._WORTH_SKIPPING", 0)
     assert weaklink.run(job).max_surface_stress == pytest.approx(everywhere.max_surface_stress)
 
 

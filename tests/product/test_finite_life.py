@@ -11,7 +11,7 @@ import notched
 import weaklink
 from assessing import WEIBULL, command, vtu_job
 from grids import box, uniaxial
-from weaklink_core.damage import field
+from weaklink_core.damage import skipping
 
 SLOPE, LOCATION, SHAPE, SCALE = -0.072846, 3.091622, 2.24066, 0.041141
 BASQUIN = {
@@ -163,7 +163,7 @@ def test_the_design_chain_takes_a_history(run, series):
 
 @pytest.mark.parametrize("criterion", [PRINCIPAL, PRINCIPAL | {"mean_stress": "swt"}, {"k": 0.3}], ids=str)
 def test_skipping_changes_no_result(tmp_path, series, monkeypatch, criterion):
-    monkeypatch.setattr(field, "_QUICKLY_COUNTED", 0)
+    monkeypatch.setattr(skipping, "_WORTH_SKIPPING", 0)
     mesh = box("hex8", (150, 1, 1), (150, 5, 5))
     level = np.exp(-mesh.points[:, 0] / 30)
     history = series(*np.random.default_rng(2).normal(0, 150, (2, 100)), cycles=3e4)
@@ -171,18 +171,18 @@ def test_skipping_changes_no_result(tmp_path, series, monkeypatch, criterion):
     job = vtu_job(
         tmp_path, mesh, stresses, load=history, criterion=criterion, strength=BASQUIN, material=STEEL
     )
-    skipping, counting = weaklink.run(job), weaklink.run(job | {"output": {"count_everywhere": True}})
+    quick, counting = weaklink.run(job), weaklink.run(job | {"output": {"count_everywhere": True}})
     assert "skipped" not in counting.summary
-    assert skipping.skipped["points"] > 200
-    assert skipping.skipped["hazard_bound"] <= 1e-4 * skipping.hazard
-    assert (skipping.hazard, skipping.median_load_factor) == approx(
+    assert quick.skipped["points"] > 200
+    assert quick.skipped["hazard_bound"] <= 1e-4 * quick.hazard
+    assert (quick.hazard, quick.median_load_factor) == approx(
         (counting.hazard, counting.median_load_factor), rel=1e-4
     )
-    assert skipping.design["damage_sum"] == approx(counting.design["damage_sum"])
-    counted = skipping.point_fields["counted"] == 1
+    assert quick.design["damage_sum"] == approx(counting.design["damage_sum"])
+    counted = quick.point_fields["counted"] == 1
     for name in ("equivalent_stress", "damage_sum"):
-        assert skipping.point_fields[name][counted] == approx(counting.point_fields[name][counted])
-        assert (skipping.point_fields[name] >= counting.point_fields[name] * (1 - 1e-9)).all()
+        assert quick.point_fields[name][counted] == approx(counting.point_fields[name][counted])
+        assert (quick.point_fields[name] >= counting.point_fields[name] * (1 - 1e-9)).all()
 
 
 @pytest.mark.parametrize("depth", [1, 30])
@@ -196,7 +196,7 @@ def test_a_long_history_is_interpolated_only_where_the_stress_hardly_turns(
         tmp_path, mesh, stresses, load=history, criterion=PRINCIPAL, strength=BASQUIN | {"domain": "volume"}
     )
     expected = weaklink.run(job).median_load_factor
-    monkeypatch.setattr(field, "_QUICKLY_COUNTED", 0)
+    monkeypatch.setattr(skipping, "_WORTH_SKIPPING", 0)
     assert weaklink.run(job).median_load_factor == approx(expected, rel=1e-3)
 
 

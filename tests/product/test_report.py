@@ -15,7 +15,7 @@ from assessing import command, vtu_job
 from weaklink.demo import unpack_demo
 from weaklink.presentation.charts.chart import Axis
 from weaklink.presentation.report import diagrams, scene
-from weaklink.presentation.report.scales import STYLES, scale_of
+from weaklink.presentation.report.scales import MENU, scale_of
 from weaklink.presentation.report.skin import simplified, skin_of
 from weaklink.presentation.report.stale import stale_files
 from weaklink_adapters import field_tables
@@ -143,7 +143,7 @@ def test_a_peak_inside_the_part_is_stated(tmp_path):
     ],
 )
 def test_scales_spend_their_colours_on_what_matters(name, values, ends, severity):
-    scale = scale_of(STYLES[name], np.array(values, float))
+    scale = scale_of(MENU[name], np.array(values, float))
     assert (scale.labels()[0], scale.labels()[-1]) == ends
     assert scale.severity(np.array(values, float)) == approx(severity)
 
@@ -167,8 +167,8 @@ def test_the_design_diagrams_agree_with_the_chain(tmp_path):
     )
     result = weaklink.run({key: each for key, each in job.items() if key not in ("criterion", "strength")})
     (block,) = result.design["blocks"]
-    *_, reduced, point = diagrams.haigh_chart(result.design, result._component).series
+    *_, reduced, point = diagrams.haigh_chart(result.design, result._chain).series
     assert (*point.x, *point.y) == approx((120, 120), rel=1e-3)
     assert np.interp(120, reduced.x, reduced.y) == approx(block["reduced_limit"], rel=1e-3)
-    curve, _ = diagrams.design_sn_chart(result.design, result._component).series
+    curve, _ = diagrams.design_sn_chart(result.design, result._chain).series
     assert np.exp(np.interp(np.log(120), np.log(curve.y), np.log(curve.x))) == approx(block["life"], rel=1e-2)

@@ -14,7 +14,7 @@ import needs
 import weaklink
 from assessing import WEIBULL, vtu_job
 from weaklink.demo import unpack_demo
-from weaklink.presentation.report.scales import STYLES
+from weaklink.presentation.report.scales import MENU
 
 TAGS = ["<img src=x onerror=alert(1)>", "</script><b>$a$ &amp; {{ 7 * 7 }}"]
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
@@ -234,7 +234,7 @@ def test_each_kind_of_job_is_drawn_quietly_and_offline(browser, tmp_path, kind):
         assert set(drawn) == set(browser.value(f"[...new Set({regime}.levels)]"))
     scalars = {name for name, each in (result.point_fields | result.cell_fields).items() if each.ndim == 1}
     offered = browser.value("[...byId('field').options].map(each => each.value)")
-    assert set(offered) == {name for name in scalars if not name.startswith("log10_")} <= set(STYLES)
+    assert set(offered) == {name for name in scalars if not name.startswith("log10_")} <= set(MENU)
     if kind != "no stress":
         assert not browser.value("scene.marks.length && isHidden(mesh, scene.marks[0].position, view)")
         browser.choose("field", "failure_probability")

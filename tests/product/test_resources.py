@@ -16,8 +16,7 @@ import weaklink_core
 from assessing import WEIBULL, vtu_job
 from grids import box, uniaxial
 from weaklink.cluster import Cluster
-from weaklink_core.cycles import loads as blocks
-from weaklink_core.damage import response
+from weaklink_core.cycles import loads
 from weaklink_core.hazard import cells, sample
 
 BASQUIN = {
@@ -64,8 +63,8 @@ def test_threads_change_no_bit(job):
 
 def test_chunk_sizes_change_only_round_off(job, monkeypatch):
     expected = weaklink.run(job)
-    monkeypatch.setattr(response, "_STATES_AT_ONCE", 3001)
-    monkeypatch.setattr(blocks, "_SAMPLES_AT_ONCE", 300_001)
+    monkeypatch.setattr(loads, "_STATES_AT_ONCE", 3001)
+    monkeypatch.setattr(loads, "_SAMPLES_AT_ONCE", 300_001)
     monkeypatch.setattr(sample, "_PATCHES_AT_ONCE", 37)
     monkeypatch.setattr(cells, "_CELLS_AT_ONCE", 41)
     assert_same(weaklink.run(job), expected, rtol=1e-9)
@@ -80,8 +79,8 @@ def cluster():
 
 
 def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(job, cluster, monkeypatch):
-    monkeypatch.setattr(response, "_STATES_AT_ONCE", 3000)
-    monkeypatch.setattr(blocks, "_SAMPLES_AT_ONCE", 300_000)
+    monkeypatch.setattr(loads, "_STATES_AT_ONCE", 3000)
+    monkeypatch.setattr(loads, "_SAMPLES_AT_ONCE", 300_000)
     expected = weaklink.run(job)
     assert_same(weaklink.run(job, scheduler=cluster.scheduler_address), expected)
 

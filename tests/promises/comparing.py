@@ -4,7 +4,25 @@ from fnmatch import fnmatchcase
 
 # Values corrected on purpose, as {job, call or command line: {key path prefix: reason}}. Their keys must remain.
 # A path is as a failure prints it, such as "summary.design.blocks.0.life"; * stands for any text.
-CORRECTED = {}
+_UNLIMITED = dict.fromkeys(
+    ("summary.design.life", "*life."), "a part that no cycle takes past its fatigue limit has no finite life"
+)
+CORRECTED = {
+    **dict.fromkeys(("life_haigh", "design_internal", "abaqus_verdicts", "ansys_verdicts"), _UNLIMITED),
+    "design_tested": dict.fromkeys(
+        ("summary.design.critical_distance", "*safety_factor"),
+        "the critical distance is for the load's stress ratio",
+    ),
+    "design_series": dict.fromkeys(
+        ("summary.design", "*findley_damage", "*criterion.k", "point_fields"),
+        "a history's cycles get no size factor from its envelope, and are judged on their own planes",
+    ),
+    "defects_aluminium": dict.fromkeys(
+        ("*mean_sensitivity", "*findley_damage", "*criterion.k"),
+        "the affected depth follows the stress ratio too",
+    ),
+    "series_skipped": {"*equivalent_stress.mean": "skipped points hold a quick estimate in place of a bound"},
+}
 
 TIGHT, LOOSE = 1e-3, 2e-2
 

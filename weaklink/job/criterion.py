@@ -1,31 +1,22 @@
 """A [criterion] table to a criterion."""
 
 import dataclasses
-import math
 from typing import Any
 
 from weaklink.job.reader import choose
 from weaklink.job.schema import CriterionTable
 from weaklink_core.criteria import CRITERIA
-from weaklink_core.criteria.dangvan import DangVan
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.equivalent.mean_stress import (
-    Diagram,
-    GoodmanLine,
-    MeanStress,
-    SmithWatsonTopper,
-    Uncorrected,
-)
+from weaklink_core.design.strength import PartStrength
+from weaklink_core.equivalent.mean_stress import Diagram, GoodmanLine, MeanStress, SmithWatsonTopper
 from weaklink_core.errors import InputError, located
-from weaklink_core.materials.haigh import HaighDiagram
-from weaklink_core.materials.zone import Component
 from weaklink_core.strength.protocol import Strength
 from weaklink_core.strength.weibull import Weibull
 
 
 def build_criterion(
-    table: CriterionTable, strength: Strength | None, component: Component | None = None
+    table: CriterionTable, strength: Strength | None, of_part: PartStrength | None = None
 ) -> Criterion:
     with located("[criterion]"):
         kind = choose("criterion", table.name, CRITERIA)
@@ -35,8 +26,8 @@ def build_criterion(
             criterion = kind.from_limits(table.tension_limit, table.torsion_limit)
         elif kind is Findley and set(given) == {"tension_limit", "pulsating_limit"}:
             criterion = Findley.from_tension_limits(given["tension_limit"], given["pulsating_limit"])
-        elif "k" in parameters and not given and component:
-            criterion = _from_material(kind, component)
+        elif "k" in parameters and not given and of_part:
+            criterion = of_part.criterion(kind)
         elif parameters == {"m"} and not given and isinstance(strength, Weibull):
             criterion = kind(m=strength.m)
         elif set(given) == parameters:
@@ -47,34 +38,30 @@ def build_criterion(
         return criterion
 
 
-def build_mean_stress(table: CriterionTable, component: Component | None) -> MeanStress | None:
+def build_mean_stress(table: CriterionTable, of_part: PartStrength | None) -> MeanStress:
     with located("[criterion]"):
         if table.tensile_strength and table.mean_stress != "goodman":
             raise InputError('`tensile_strength` serves only mean_stress = "goodman". Remove it.')
         if table.mean_stress is None:
-            return None
+            return MeanStress()
         if table.name != "max_principal":
             raise InputError(
                 '`mean_stress` corrects the cycles of name = "max_principal". Choose that, or remove it.'
             )
         if table.mean_stress in ("none", "swt"):
-            return Uncorrected() if table.mean_stress == "none" else SmithWatsonTopper()
-        if table.tensile_strength:
-            return Diagram(GoodmanLine(table.tensile_strength))
-        if component is None:
+            return MeanStress() if table.mean_stress == "none" else SmithWatsonTopper()
+        if not (table.tensile_strength or of_part):
             instead = " or `tensile_strength`" if table.mean_stress == "goodman" else ""
             raise InputError(f'mean_stress = "{table.mean_stress}" needs a [material]{instead}.')
-        if table.mean_stress == "goodman":
-            return Diagram(GoodmanLine(component.material.tensile_strength))
-        return Diagram(HaighDiagram.of_specimens(component.material).limit)
+        if of_part and table.mean_stress == "haigh":
+            return Diagram(of_part.zone.specimen_diagram.limit, of_part.zone.specimen_diagram.reach)
+        strength = table.tensile_strength or (of_part.zone.material.tensile_strength if of_part else 0.0)
+        return Diagram(GoodmanLine(strength), strength)
 
 
-def _from_material(kind: Any, component: Component) -> Criterion:
-    if kind in (Findley, DangVan):
-        return component.findley if kind is Findley else component.dang_van
-    torsion_limit = component.findley_limit / math.hypot(1, component.findley.k)
-    criterion: Criterion = kind.from_limits(component.diagram.reversed_limit, torsion_limit)
-    return criterion
+def is_from_material(table: CriterionTable) -> bool:
+    """Whether a [material] sets its `k`."""
+    return not given_keys(table) and hasattr(CRITERIA[table.name], "from_limits")
 
 
 def given_keys(table: CriterionTable) -> dict[str, Any]:

@@ -13,7 +13,7 @@ Divisor = Annotated[Positive, Field(ge=1e-9, le=1e15)]
 
 class MaterialTable(Table):
     grade: str | None = None
-    family: Choice[Literal["gjs", "qt_steel", "structural_steel"]] | None = None
+    family: Choice[str] | None = None
     yield_strength: Positive | None = None
     tensile_strength: Positive | None = None
     compressive_strength: Number | None = None

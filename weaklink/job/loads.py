@@ -1,4 +1,4 @@
-"""[[load]] and [preload] to load blocks."""
+"""[[load]] and [preload] to loads."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,17 +8,21 @@ import numpy as np
 from weaklink.job.reader import JobFile
 from weaklink.job.schema import LoadTable, PreloadTable
 from weaklink_adapters.measurements.load_history import read_series
-from weaklink_core.arrays import Floats
-from weaklink_core.counting.points import extreme_instants
-from weaklink_core.cycles.loads import LoadBlock, LoadSeries
+from weaklink_core.arrays import Floats, Mask
+from weaklink_core.cycles.loads import Block, History, Load
 from weaklink_core.errors import InputError, located
 
 
 @dataclass(frozen=True)
 class Loading:
     cases: list[int]
-    """The result sets that the blocks combine, counted from 0."""
-    blocks: tuple[LoadBlock, ...]
+    """The result sets that the loads and the preload combine, counted from 0."""
+    is_varying: Mask
+    """Which of them the loads combine."""
+    preload: Floats
+    """A factor for each."""
+    residual: Floats
+    loads: tuple[Load, ...]
     tables: list[LoadTable]
     """With their defaults filled in."""
     files: list[Path]
@@ -56,11 +60,10 @@ def build_loading(job_file: JobFile, case_count: int) -> Loading:
     static, *factors = (
         rows @ np.equal.outer(cases, used).reshape(len(cases), len(used)) for cases, rows in named
     )
-    residual = np.array(preload.stress or np.zeros(6))
-    blocks = tuple(
-        _block(table, rows, static[0], residual) for table, rows in zip(tables, factors, strict=True)
-    )
-    return Loading([case - 1 for case in used], blocks, tables, files, warnings)
+    is_varying = np.abs(np.concatenate(factors)).max(axis=0) > 0
+    loads = tuple(_load(table, rows[:, is_varying]) for table, rows in zip(tables, factors, strict=True))
+    cases, residual = [case - 1 for case in used], np.array(preload.stress or np.zeros(6))
+    return Loading(cases, is_varying, static[0], residual, loads, tables, files, warnings)
 
 
 def _with_defaults(table: LoadTable, case_count: int) -> LoadTable:
@@ -79,16 +82,10 @@ def _with_defaults(table: LoadTable, case_count: int) -> LoadTable:
     return table.model_copy(update={"cases": table.cases or [1]})
 
 
-def _block(table: LoadTable, rows: Floats, static: Floats, residual: Floats) -> LoadBlock:
-    if not table.series:
-        return LoadBlock(rows, static, residual, table.cycles)
-    return LoadBlock(
-        rows[extreme_instants(rows)],
-        static,
-        residual,
-        table.cycles,
-        LoadSeries(rows, table.residue == "closed"),
-    )
+def _load(table: LoadTable, rows: Floats) -> Load:
+    if table.series:
+        return History(rows, table.repeats or 1.0, is_closed=table.residue == "closed")
+    return Block(rows, table.repeats or 0.0)
 
 
 def _instants(table: LoadTable, count: int) -> Floats:

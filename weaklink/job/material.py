@@ -1,19 +1,23 @@
-"""[material] and [design] to a Component, as yet without its size factor."""
+"""[material] and [design] to a zone, and to the part's strength as yet without its size factor."""
 
 from dataclasses import replace
 
 from weaklink.job.design_schema import DesignTable, MaterialTable
+from weaklink.job.reader import choose
 from weaklink.job.schema import Job
-from weaklink_core.errors import InputError, located, suggest
+from weaklink_core.design.sizing import Given
+from weaklink_core.design.strength import PartStrength
+from weaklink_core.errors import InputError, located
 from weaklink_core.materials import factors
-from weaklink_core.materials import material as defaults
+from weaklink_core.materials.catalogue import NORMATIVE_MARGIN, look_up, names_with
 from weaklink_core.materials.defect_sizes import DefectDistribution
-from weaklink_core.materials.material import GRADES, NORMATIVE_MARGIN, Family, Material
+from weaklink_core.materials.families import FAMILIES, Family, Statics
+from weaklink_core.materials.material import Material
 from weaklink_core.materials.scatter import TABULATED_SAMPLE_SIZE, Scatter, population_mean
-from weaklink_core.materials.zone import Component
+from weaklink_core.materials.zone import Zone
 
 
-def build_component(job: Job) -> Component | None:
+def build_part_strength(job: Job) -> PartStrength | None:
     """None for a job without [material]."""
     if job.material is None:
         if job.design:
@@ -38,26 +42,32 @@ def build_component(job: Job) -> Component | None:
                 "the defect distribution and the critical distance are for cracks from the surface. Remove "
                 'them, or nucleation = "internal".'
             )
-        return Component(
+        zone = Zone(
             material,
-            design.failure_probability,
             roughness_factor=_roughness_factor(material, design),
             anisotropy_factor=_anisotropy_factor(material, design),
             technology_factor=design.technology_factor,
             life_factor=design.life_factor or (_life_factor(job) if is_internal else 1.0),
             is_internal=is_internal,
-            manufacture=design.manufacture or ("cast" if material.is_iron else "wrought"),
-            slope=design.slope,
-            knee_cycles=design.knee_cycles,
+            manufacture=design.manufacture or ("cast" if material.rules.is_cast else "wrought"),
             defects=defects,
         )
+    scatter = job.uncertainty.load_scatter or 0.0
+    return PartStrength(
+        zone, design.failure_probability, scatter, slope=design.slope, knee_cycles=design.knee_cycles
+    )
+
+
+def given_in(table: DesignTable) -> Given:
+    method = table.critical_distance_method
+    return Given(table.effective_area, table.size_factor, table.stress_gradient, method, table.allowed_damage)
 
 
 def _defects(table: MaterialTable, material: Material) -> DefectDistribution:
     if not (table.defect_median and table.defect_scatter):
         raise InputError(
             'size_method = "defect_distribution" needs `defect_median` in micrometres and `defect_scatter`, '
-            f"or a `grade` that has them: {', '.join(GRADES)}."
+            f"or a `grade` that has them: {', '.join(names_with('defect_median'))}."
         )
     known = table.defect_median, table.defect_scatter, table.defect_threshold or material.threshold
     if table.intrinsic_crack:
@@ -68,10 +78,7 @@ def _defects(table: MaterialTable, material: Material) -> DefectDistribution:
 def with_grade(table: MaterialTable) -> MaterialTable:
     if table.grade is None:
         return table
-    wanted = table.grade.replace(" ", "").upper().removeprefix("EN-")
-    grade = next((values for name, values in GRADES.items() if name.upper() == wanted), None)
-    if grade is None:
-        raise InputError(f"unknown grade '{table.grade}'. {suggest(wanted, GRADES)} Or give the strengths.")
+    grade = look_up("grade", table.grade, "family")
     given = table.model_dump(exclude_none=True)
     if grade.get("normative") and table.normative is None and any(key.endswith("_strength") for key in given):
         raise InputError("with a grade and strengths of your own, say whether all of them are `normative`.")
@@ -82,31 +89,26 @@ def _material(table: MaterialTable, design: DesignTable) -> Material:
     if not (table.family and table.yield_strength and table.tensile_strength):
         missing = [key for key in ("family", "yield_strength", "tensile_strength") if not getattr(table, key)]
         raise InputError(f"`{missing[0]}` is missing. Add it.")
-    family, margin = table.family, NORMATIVE_MARGIN if table.normative else 1.0
-    yield_strength, tensile_strength = margin * table.yield_strength, margin * table.tensile_strength
-    if not 100 <= tensile_strength <= 4000:
+    family: Family = choose("family", table.family, FAMILIES)
+    margin = NORMATIVE_MARGIN if table.normative else 1.0
+    compressive = margin * abs(table.compressive_strength) if table.compressive_strength else None
+    statics = Statics(margin * table.yield_strength, margin * table.tensile_strength, compressive)
+    if not 100 <= statics.tensile_strength <= 4000:
         raise InputError(
             f"tensile_strength = {table.tensile_strength:g} lies outside 100 to 4000. Give it in MPa."
         )
-    limit = table.fatigue_limit or defaults.default_fatigue_limit(family, yield_strength, tensile_strength)
-    slope = defaults.default_haigh_slope(family, tensile_strength)
+    limit = table.fatigue_limit or family.fatigue_limit(statics)
+    slope = family.haigh_slope(statics)
     if table.pulsating_limit:
         slope = 1 - limit / table.pulsating_limit
     scatter = _scatter(table, family, design, limit)
     if table.test_count and table.fatigue_limit:
         limit = population_mean(limit, scatter.sample * limit, table.test_count, table.confidence)
-    return Material(
-        family,
-        yield_strength,
-        tensile_strength,
-        margin * abs(table.compressive_strength) if table.compressive_strength else None,
-        limit,
-        slope,
-        table.reference_area or defaults.default_reference_area(family),
-        table.threshold or defaults.default_threshold(tensile_strength),
-        scatter,
-        table.hardness,
+    area, threshold = (
+        table.reference_area or family.reference_area,
+        table.threshold or family.threshold(statics),
     )
+    return Material(table.family, *statics, limit, slope, area, threshold, scatter, table.hardness)
 
 
 def _scatter(table: MaterialTable, family: Family, design: DesignTable, limit: float) -> Scatter:
@@ -119,7 +121,7 @@ def _scatter(table: MaterialTable, family: Family, design: DesignTable, limit: f
     else:
         across = design.grain == "perpendicular" or design.forging is not None
         internal = design.nucleation == "internal"
-        scatter = defaults.default_scatter(family, table.finish, internal=internal, across_grain=across)
+        scatter = family.scatter(table.finish, internal=internal, across_grain=across)
     if table.test_count and not (table.scatter or table.fatigue_limit):
         raise InputError(
             "`test_count` goes with a tested `fatigue_limit` or `scatter`. Give one, or remove it."
@@ -147,12 +149,12 @@ def _roughness_factor(material: Material, design: DesignTable) -> float:
         if design.roughness_model:
             raise InputError("`roughness_model` needs `roughness`, the profile height Rz in micrometres.")
         return 1.0
-    model = design.roughness_model or ("tgl" if material.is_iron else "dnv")
+    model = design.roughness_model or material.rules.roughness_models[0]
     return factors.roughness_factor(material, design.roughness, model)
 
 
 def _anisotropy_factor(material: Material, design: DesignTable) -> float:
-    if material.is_iron and (design.grain or design.forging):
+    if material.rules.is_cast and (design.grain or design.forging):
         raise InputError("`grain` and `forging` are for wrought steel. Remove them.")
     if design.forging and design.grain == "parallel":
         raise InputError('`forging` holds for stress across the grain flow, which grain = "parallel" denies.')

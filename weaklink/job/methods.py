@@ -3,17 +3,18 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from weaklink.job.criterion import build_criterion, build_mean_stress, given_keys
+from weaklink.job.criterion import build_criterion, build_mean_stress, given_keys, is_from_material
 from weaklink.job.defects import DefectMethod, build_defect_method
-from weaklink.job.material import build_component
+from weaklink.job.material import build_part_strength
 from weaklink.job.reader import JobFile
 from weaklink.job.schema import CriterionTable, Job, StrengthTable
 from weaklink.job.strength import ChosenStrength, choose_strength
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.criteria.protocol import Criterion
+from weaklink_core.design.chain import Design
+from weaklink_core.design.strength import PartStrength
 from weaklink_core.equivalent.mean_stress import MeanStress
 from weaklink_core.errors import InputError, located
-from weaklink_core.materials.zone import Component
 from weaklink_core.strength.protocol import Strength, parameters_of
 from weaklink_core.strength.sn import FiniteLife
 
@@ -28,7 +29,15 @@ class Method:
     chosen: ChosenStrength
     wanted: CriterionTable
     criterion: Criterion
-    mean_stress: MeanStress | None
+    mean_stress: MeanStress
+    by_load: tuple[Criterion, ...] = ()
+    """In place of `criterion`, where the material sets it by each load's size factor."""
+
+    def sized(self, design: Design | None) -> "Method":
+        if design is None or not is_from_material(self.wanted):
+            return self
+        by_load = tuple(each.strength.criterion(type(self.criterion)) for each in design.loads)
+        return replace(self, criterion=by_load[design.leading], by_load=by_load)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -49,7 +58,7 @@ class Method:
 @dataclass(frozen=True)
 class Methods:
     populations: list[Method]
-    component: Component | None
+    of_part: PartStrength | None
     defects: DefectMethod | None
     warnings: list[str]
 
@@ -68,13 +77,12 @@ class Methods:
         return {"criterion": self.populations[0].criterion_table, "strength": strengths[0]}
 
 
-def build_methods(job_file: JobFile, sized: Component | None = None) -> Methods:
-    """A [material]'s defaults depend on the part's size: they are provisional until `sized` is given."""
+def build_methods(job_file: JobFile) -> Methods:
     job = job_file.job
     with located(job_file.name):
-        component = sized or _component(job_file)
-        defects, warnings = build_defect_method(job, component), []
-        if not (job.strength or component):
+        of_part = _part_strength(job)
+        defects, warnings = build_defect_method(job, of_part), []
+        if not (job.strength or of_part):
             if defects is None:
                 raise InputError("the table [strength] is missing. Add it, or a [material].")
             strength, default, warning = defects.stand_in()
@@ -83,21 +91,21 @@ def build_methods(job_file: JobFile, sized: Component | None = None) -> Methods:
         tables, methods = job.strength or [StrengthTable()], []
         for number, table in enumerate(tables, 1):
             with located(f"[[strength]] {number}" if len(tables) > 1 else "[strength]"):
-                if component and (table.region or table.criterion):
+                if of_part and (table.region or table.criterion):
                     raise InputError(
                         "a [material] has one region and criterion: those of [model] and [criterion]."
                     )
-                chosen = choose_strength(job_file, table, component)
+                chosen = choose_strength(job_file, table, of_part.zone if of_part else None)
             wanted = table.criterion or job.criterion
-            criterion = build_criterion(wanted, chosen.strength, component)
-            methods.append(Method(table, chosen, wanted, criterion, build_mean_stress(wanted, component)))
+            criterion = build_criterion(wanted, chosen.strength, of_part)
+            methods.append(Method(table, chosen, wanted, criterion, build_mean_stress(wanted, of_part)))
             _check_life(job, methods[-1])
-    return Methods(methods, component, defects, warnings)
+    return Methods(methods, of_part, defects, warnings)
 
 
 def _check_life(job: Job, method: Method) -> None:
     if not isinstance(method.chosen.strength, FiniteLife):
-        if method.mean_stress:
+        if method.wanted.mean_stress:
             raise InputError(
                 "[criterion]: `mean_stress` needs an S-N field. For unlimited life use findley or dang_van."
             )
@@ -106,17 +114,17 @@ def _check_life(job: Job, method: Method) -> None:
         raise InputError(
             f"[[load]]: {method.chosen.name} gives the probability within a life. Add `cycles` to each block."
         )
-    if any(table.series for table in job.load) and method.wanted.name not in ("findley", "max_principal"):
+    if any(table.series for table in job.load) and not method.criterion.counts:
         raise InputError(
             f"[criterion]: {method.wanted.name} defines no cycles to count in a `series`. Use findley or max_principal."
         )
 
 
-def _component(job_file: JobFile) -> Component | None:
-    component, table = build_component(job_file.job), job_file.job.criterion
-    if component is None or table.name != "findley" or not given_keys(table):
-        return component
+def _part_strength(job: Job) -> PartStrength | None:
+    of_part, table = build_part_strength(job), job.criterion
+    if of_part is None or table.name != "findley" or not given_keys(table):
+        return of_part
     criterion = build_criterion(table, None)
     if not isinstance(criterion, Findley) or criterion.k < _LEAST_DESIGN_K:
         raise InputError(f"[criterion]: the design chain needs a k of at least {_LEAST_DESIGN_K}.")
-    return replace(component, findley_k=criterion.k)
+    return replace(of_part, findley_k=criterion.k)

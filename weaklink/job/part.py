@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from weaklink.job.loads import Loading
 from weaklink.job.reader import JobFile
 from weaklink.job.reading import with_units
 from weaklink.job.schema import ModelTable
@@ -10,6 +11,7 @@ from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.local.sites import Sites, gather_sites
+from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import Plane, Region, select_region, set_names
 from weaklink_core.model import Model
@@ -60,13 +62,17 @@ def part_of(source: JobFile, model: Model) -> Part:
     return Part(model, units, symmetry, region, list(model.warnings))
 
 
-def read_sites(part: Part, cases: list[int]) -> tuple[Sites, list[str]]:
-    """The stress of some result sets, counted from 0, and the reader's warnings about them."""
-    stresses = list(part.model.read_stress(cases))
-    names = [f"case {case + 1}" for case in cases]
+def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[str]]:
+    """The local stress, and the reader's warnings about the result sets."""
+    stresses = list(part.model.read_stress(loading.cases))
+    names, warnings = (
+        [f"case {case + 1}" for case in loading.cases],
+        [w for each in stresses for w in each.warnings],
+    )
     with located(part.model.sources[0]):
         sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
-    return sites, [warning for stress in stresses for warning in stress.warnings]
+    del stresses
+    return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings
 
 
 def _stated_units(source: JobFile) -> Units | None:

@@ -14,7 +14,7 @@ from weaklink_adapters.fit_file import read_fit
 from weaklink_core.errors import InputError, suggest
 from weaklink_core.fitting.fit import Fit
 from weaklink_core.hazard.assessment import DomainName
-from weaklink_core.materials.zone import Component
+from weaklink_core.materials.zone import Zone
 from weaklink_core.strength import STRENGTH_MODELS, default_domain
 from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.protocol import Strength
@@ -30,11 +30,11 @@ class ChosenStrength:
     fit_path: Path | None = None
 
 
-def choose_strength(job_file: JobFile, table: StrengthTable, component: Component | None) -> ChosenStrength:
+def choose_strength(job_file: JobFile, table: StrengthTable, zone: Zone | None) -> ChosenStrength:
     if table.fit:
         return _from_fit(job_file.resolve(table.fit), table)
-    if component and table.model in (None, "lognormal") and table.domain != "volume":
-        table = StrengthTable.model_validate(_of_material(component) | table.model_dump(exclude_none=True))
+    if zone and table.model in (None, "lognormal") and table.domain != "volume":
+        table = StrengthTable.model_validate(_of_material(zone) | table.model_dump(exclude_none=True))
     if table.model is None:
         raise InputError(f"`model` is missing. {suggest('', STRENGTH_MODELS)} Or name a saved `fit`.")
     domain = table.domain or default_domain(table.model)
@@ -70,13 +70,13 @@ def build_strength(name: str, parameters: dict[str, Any]) -> Strength:
     return strength
 
 
-def _of_material(component: Component) -> dict[str, Any]:
+def _of_material(zone: Zone) -> dict[str, Any]:
     """A log-normal weakest link over the surface, which brings its own size effect."""
-    material = component.material
+    material = zone.material
     return {
         "model": "lognormal",
         "domain": "surface",
-        "median": material.fatigue_limit * component.quality_factor,
+        "median": zone.fatigue_limit,
         "scatter": material.scatter.sample,
         "reference_size": material.reference_area,
     }

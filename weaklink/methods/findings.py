@@ -1,9 +1,14 @@
 """What one method adds to a result."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from weaklink_core.arrays import Floats
+from weaklink_core.cycles.loads import Load
+from weaklink_core.mesh.mesh import UNLABELLED, Mesh
+
+_MORE_DAMAGE = 1.1
 
 
 @dataclass(frozen=True)
@@ -21,4 +26,29 @@ class Findings:
             {name: value for part in parts for name, value in part.point_fields.items()},
             {name: value for part in parts for name, value in part.cell_fields.items()},
             list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        )
+
+
+def describe_point(mesh: Mesh, point: int) -> dict[str, Any]:
+    node, instances = int(mesh.node_labels[point]), mesh.node_instances
+    return {
+        "position": mesh.points[point].tolist(),
+        "node": None if node == UNLABELLED else node,
+        "instance": mesh.instance_names[instances[point]]
+        if mesh.instance_names and instances is not None
+        else None,
+    }
+
+
+def recounting_warning(load: Load, index: int, gain: float) -> Iterator[str]:
+    """`gain` is the factor on the damage if the load were `recounted`."""
+    if gain > _MORE_DAMAGE and load.counted_samples:
+        yield (
+            f"[[load]] {index + 1}: the history's residue counts as half cycles. If it repeats, each pass does "
+            f'{gain:.2g} times the damage, and the lives are that much too long: set residue = "closed".'
+        )
+    elif gain > _MORE_DAMAGE:
+        yield (
+            f"[[load]] {index + 1} counts as one cycle. If its instants are in the order of time, they hold further "
+            f"cycles, and do {gain:.2g} times the damage: give them as a `series`."
         )

@@ -1,54 +1,42 @@
 """Failure probability and share of first failures, by band of stress and by named set."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from weaklink.methods.findings import Findings
 from weaklink_core.arrays import Mask
 from weaklink_core.hazard.assessment import Assessment
-from weaklink_core.hazard.first_failures import first_failure_shares, patch_hazards
-from weaklink_core.mesh.region import patches_in
+from weaklink_core.hazard.regions import BANDS, Regions, Share
 
-BANDS = 10
 MOST_SETS = 30
 """Without a list in the job, a file with more sets than this gets no table of them."""
 
 
 def by_region(assessment: Assessment, wanted: Sequence[str] | None) -> Findings:
-    populations, mesh = assessment.populations, assessment.leading.region.mesh
-    hazards, shares = patch_hazards(assessment), first_failure_shares(assessment)
-    elements = np.concatenate([each.domain.elements for each in populations])
+    regions, mesh = Regions(assessment), assessment.leading.region.mesh
+    kinds = ("band", "set") if wanted else ("band",)
+    fields = {f"{kind}_{key}": np.zeros(mesh.element_count) for kind in kinds for key in Share._fields}
+    (edges, band_of), bands, sets = regions.bands, [], []
 
-    def row(inside: Mask) -> dict[str, Any]:
-        probability = -np.expm1(-hazards[inside].sum())
-        return {
-            "failure_probability": float(probability) + 0.0,
-            "first_failures": min(1.0, float(shares[inside].sum())),
-        }
+    def described(kind: str, inside: Mask) -> dict[str, float]:
+        share = regions.share(inside)._asdict()
+        for key in share if kind in kinds else ():
+            fields[f"{kind}_{key}"][regions.elements[inside]] = share[key]
+        return share
 
-    # An element belongs whole to the band of its greatest equivalent stress.
-    peaks = np.zeros(mesh.element_count)
-    np.maximum.at(peaks, elements, np.concatenate([p.samples[p.domain_name].node_peaks for p in populations]))
-    edges = np.linspace(0, peaks.max(), BANDS + 1)
-    band_of = np.searchsorted(edges[1:-1] * (1 + 1e-9), peaks)
-    of_patch = band_of[elements]
-    bands = [{"from": edges[band], "to": edges[band + 1], **row(of_patch == band)} for band in range(BANDS)]
-    covered = np.bincount(elements, minlength=mesh.element_count) > 0
-    keys = ("failure_probability", "first_failures")
-    fields = {f"band_{key}": np.array([band[key] for band in bands])[band_of] * covered for key in keys}
-
-    names = list(dict.fromkeys([*mesh.element_sets, *mesh.face_sets]))
-    sets = []
-    for name in wanted if wanted is not None else names * (len(names) <= MOST_SETS):
-        inside = np.concatenate([patches_in(each.region, each.domain, name) for each in populations])
-        if wanted or inside.any():
-            sets.append({"name": name, **row(inside)})
-        for key in keys if wanted else ():
-            fields.setdefault(f"set_{key}", np.zeros(mesh.element_count))[elements[inside]] = sets[-1][key]
-    ranked = sorted(sets, key=lambda each: -each["first_failures"])
-    return Findings(
-        {"bands": [{k: float(v) for k, v in band.items()} for band in bands[::-1]], "sets": ranked},
-        cell_fields=fields,
-    )
+    for band in reversed(range(BANDS)):
+        bands.append(
+            {"from": float(edges[band]), "to": float(edges[band + 1]), **described("band", band_of == band)}
+        )
+    names = wanted
+    if names is None:
+        names = list(dict.fromkeys([*mesh.element_sets, *mesh.face_sets]))
+        names = names if len(names) <= MOST_SETS else []
+    for name in names:
+        if (inside := regions.in_set(name)).any() or wanted:
+            sets.append((name, described("set", inside)))
+    ranked = [
+        {"name": name, **share} for name, share in sorted(sets, key=lambda each: -each[1]["first_failures"])
+    ]
+    return Findings({"bands": bands, "sets": ranked}, cell_fields=fields)

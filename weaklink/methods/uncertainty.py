@@ -21,25 +21,25 @@ _CURVE_LOADS = 16
 
 
 def uncertainty(
-    assessment: Assessment, methods: Sequence[Method], table: UncertaintyTable, summary: dict[str, Any]
+    assessment: Assessment, methods: Sequence[Method], table: UncertaintyTable, probabilities: Sequence[float]
 ) -> Findings:
-    """`summary` holds the estimates that the bounds belong to."""
     found: dict[str, Any] = {}
     warnings = []
     if table.load_scatter:
-        found["load_scatter"] = _load_scatter(assessment, table.load_scatter, summary)
+        found["load_scatter"] = _load_scatter(assessment, table.load_scatter, probabilities)
     if any(method.chosen.fit for method in methods) and assessment.leading.peak > 0:
         try:
             samples = _draw(methods, table)
         except InputError as error:
             warnings.append(f"There are no confidence bounds: {error}")
         else:
-            found["confidence"] = _bounds(SampledHazard(assessment.against_load, samples), table, summary)
+            sampled = SampledHazard(assessment.against_load, samples)
+            found["confidence"] = _bounds(assessment, sampled, table, probabilities)
             if not all(samples):
                 warnings.append(
                     "The confidence bounds take each [[strength]] without a `fit` as exactly known."
                 )
-            if (missed := found["confidence"]["compression_error"]) > COMPRESSION_TOLERANCE:
+            if (missed := sampled.compression_error) > COMPRESSION_TOLERANCE:
                 warnings.append(f"The confidence bounds on the load may be off by {missed:.2%}.")
     return Findings(found, warnings=warnings)
 
@@ -54,7 +54,9 @@ def _draw(methods: Sequence[Method], table: UncertaintyTable) -> list[Samples]:
     return [drawn[path] for path in paths]
 
 
-def _bounds(sampled: SampledHazard, table: UncertaintyTable, summary: dict[str, Any]) -> dict[str, Any]:
+def _bounds(
+    assessment: Assessment, sampled: SampledHazard, table: UncertaintyTable, probabilities: Sequence[float]
+) -> dict[str, Any]:
     tails = [(1 - table.confidence) / 2, (1 + table.confidence) / 2]
 
     def interval(values: Floats) -> list[float | None]:
@@ -63,15 +65,15 @@ def _bounds(sampled: SampledHazard, table: UncertaintyTable, summary: dict[str, 
             for each in np.quantile(values, tails, method="inverted_cdf")
         ]
 
-    def on_load(probability: float, estimate: float | None) -> list[float | None] | None:
+    def on_load(probability: float) -> list[float | None] | None:
+        estimate = assessment.load_factor(probability)
         return interval(sampled.load_factors(probability, estimate, tails)) if estimate else None
 
-    median = on_load(0.5, summary["median_load_factor"])
-    others = [
-        {"probability": each["probability"], "load_factor": on_load(each["probability"], each["load_factor"])}
-        for each in summary["load_factors"]
-    ]
-    loads = summary["curve"]["load_factor"]
+    median, others = (
+        on_load(0.5),
+        [{"probability": each, "load_factor": on_load(each)} for each in probabilities],
+    )
+    loads = assessment.curve[0].tolist()
     loads = loads[:: max(1, (len(loads) - 1) // (_CURVE_LOADS - 1))]
     along = [interval(probability_of(sampled.log_hazards(load, _CURVE_SAMPLES))) for load in loads]
     return {
@@ -88,8 +90,7 @@ def _bounds(sampled: SampledHazard, table: UncertaintyTable, summary: dict[str, 
     }
 
 
-def _load_scatter(assessment: Assessment, scatter: float, summary: dict[str, Any]) -> dict[str, Any]:
-    probabilities = [each["probability"] for each in summary["load_factors"]]
+def _load_scatter(assessment: Assessment, scatter: float, probabilities: Sequence[float]) -> dict[str, Any]:
     scattered = ScatteredLoad(assessment.against_load, scatter, probabilities)
     return {
         "scatter": scatter,

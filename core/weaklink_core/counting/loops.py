@@ -1,4 +1,7 @@
-"""Shear cycles on one plane, each with the greatest normal stress in its hysteresis loop."""
+"""Shear cycles on one plane, each with the greatest normal stress in its hysteresis loop.
+
+The kernels share a work array with a row for each quantity, so that a search allocates nothing.
+"""
 
 import math
 
@@ -6,75 +9,60 @@ import numpy as np
 
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.compiled import kernel
-from weaklink_core.tensors import resolve
+from weaklink_core.tensors import Vector, resolve
 
-# The rows of the work array.
-AMPLITUDE, PEAK, COUNT, _SHEAR, _NORMAL, _LEVEL, _HIGH, WORK_ROWS = range(8)
-# What a history is: samples counted once or repeated, or one channel's rows of start, end and count.
-OPEN, CLOSED, COUNTED = range(3)
+(
+    AMPLITUDE, COUNT, START, END,  # of each cycle; its reversals are sample numbers, which may run into a second lap
+    PEAK, PEAK_AT, CLOSING,  # the greatest normal stress in its loop, when that is, and that where the loop closes
+    VALUE, TERM, _ROOT,  # its equivalent stress, and its damage
+    SHEAR, NORMAL,  # of each sample
+    _LEVEL, _LEVEL_AT, _HIGH, _HIGH_AT, _ROWS,  # of each reversal on the stack
+) = range(17)  # fmt: skip
 
-_RIPPLE = 0.1
-STILL = 0.01
-"""A point whose swing is below this share of k times its stress is all but static."""
-
-
-def ripple_amplitude(swing: Floats, greatest: Floats, k: float) -> Floats:
-    """The shear amplitude below which a cycle feels only a proportional share of a tensile normal stress.
-
-    `swing` is the point's greatest root of J2 about the middle of the history, and `greatest` its greatest
-    Frobenius norm. The result stays below the shear amplitude on Findley's plane of a constant cycle,
-    which shrinks as swing^2 / (k greatest).
-    """
-    return np.maximum(_RIPPLE * swing * swing / np.maximum(swing + k * greatest, 1e-100), 1e-100)
-
-
-def fades(swing: Floats, greatest: Floats, k: float) -> Floats:
-    """(points, 2): the ripple amplitude, and the share of tension that all the point's cycles feel."""
-    felt = np.minimum(1.0, swing / np.maximum(STILL * k * greatest, 1e-100))
-    return np.column_stack([ripple_amplitude(swing, greatest, k), felt])
-
-
-@kernel(fastmath={"contract"})
-def cycles_on_plane(
-    parts: Floats, history: Floats, kind: int, frame: Floats, fade: Floats, work: Floats, turns: Ints
-) -> int:
-    """Fill the first three rows of `work` and return the number of cycles.
-
-    `parts` is (channels + 1, 6) with the static stress last; `frame` is the normal, then the direction.
-    """
-    n, d = (frame[0], frame[1], frame[2]), (frame[3], frame[4], frame[5])
-    shear, normal, amplitudes, peaks = work[_SHEAR], work[_NORMAL], work[AMPLITUDE], work[PEAK]
-    found = samples = len(history[0])
-    s = parts[-1]
-    steady = resolve((s[0], s[1], s[2], s[3], s[4], s[5]), n, n)
-    for c in range(len(parts) - 1):
-        s, load = parts[c], history[c]
-        tensor = (s[0], s[1], s[2], s[3], s[4], s[5])
-        along, across = resolve(tensor, n, d), resolve(tensor, n, n)
-        if kind == COUNTED:
-            for i in range(samples):
-                amplitudes[i] = abs(along * (load[i] - history[1, i])) / 2
-                peaks[i] = steady + max(across * load[i], across * history[1, i])
-                work[COUNT, i] = history[2, i]
-        elif c == 0:
-            for i in range(samples):
-                shear[i], normal[i] = along * load[i], steady + across * load[i]
-        else:
-            for i in range(samples):
-                shear[i] += along * load[i]
-                normal[i] += across * load[i]
-    if kind != COUNTED:
-        found = _count_loops(work, samples, kind == CLOSED, turns)
-    per_ripple, felt = 1 / fade[0], fade[1]
-    for i in range(found):
-        peaks[i] = min(peaks[i], 0.0) + max(peaks[i], 0.0) * felt * min(1.0, amplitudes[i] * per_ripple)
-    return found
+NEGLIGIBLE = 1e-6
+"""Cycles that together do this share of a point's damage need not be kept."""
 
 
 @kernel()
-def _count_loops(work: Floats, samples: int, closed: bool, turns: Ints) -> int:
-    shear, normal, levels, highs = work[_SHEAR], work[_NORMAL], work[_LEVEL], work[_HIGH]
-    amplitudes, peaks, counts = work[AMPLITUDE], work[PEAK], work[COUNT]
+def work_for(samples: int) -> tuple[Floats, Ints]:
+    room = 2 * samples + 2
+    return np.empty((_ROWS, room)), np.empty(room, dtype=np.int64)
+
+
+def loops_of_signal(signal: Floats, closed: bool) -> Floats:
+    """The first four rows for the cycles of one signal."""
+    work, turns = work_for(len(signal))
+    work[SHEAR, : len(signal)] = work[NORMAL, : len(signal)] = signal
+    return work[: END + 1, : count_loops(work, len(signal), closed, turns)].copy()
+
+
+@kernel(fastmath={"contract"})
+def component(parts: Floats, channel: int, a: Vector, b: Vector) -> float:
+    s = parts[channel]
+    return resolve((s[0], s[1], s[2], s[3], s[4], s[5]), a, b)
+
+
+@kernel(fastmath={"contract"})
+def project(parts: Floats, history: Floats, a: Vector, b: Vector, signal: Floats) -> None:
+    """Fill in ``a @ stress @ b`` for each sample. `parts` is (channels + 1, 6), with the static stress last."""
+    channels, samples = history.shape
+    steady, weight, load = (
+        component(parts, channels, a, b),
+        component(parts, channels - channels, a, b),
+        history[0],
+    )
+    for i in range(samples):
+        signal[i] = steady + weight * load[i]
+    for c in range(1, channels):
+        weight, load = component(parts, c, a, b), history[c]
+        for i in range(samples):
+            signal[i] += weight * load[i]
+
+
+@kernel()
+def count_loops(work: Floats, samples: int, closed: bool, turns: Ints) -> int:
+    """Count the row SHEAR, fill the rows up to CLOSING, and return the number of cycles."""
+    shear, normal, levels = work[SHEAR], work[NORMAL], work[_LEVEL]
     first, last = 0, samples - 1
     if closed:
         # Go once round from where the shear leaves its greatest value: all loops are closed there.
@@ -96,8 +84,10 @@ def _count_loops(work: Floats, samples: int, closed: bool, turns: Ints) -> int:
     if heading == 0:
         return 0
     turns[length] = last
-    # `high` is the greatest normal stress since the top reversal; `highs` that between stacked ones.
-    levels[0], high, depth, found, at = shear[first], normal[first], 1, 0, first
+
+    # `high` is the greatest normal stress since the top reversal; the row _HIGH has that between stacked ones.
+    levels[0], work[_LEVEL_AT, 0], depth, found = shear[first], first, 1, 0
+    at, high, high_at = first, normal[first], float(first)
     for turn in range(length + 1):
         end = turns[turn]
         d = shear[end]
@@ -108,60 +98,85 @@ def _count_loops(work: Floats, samples: int, closed: bool, turns: Ints) -> int:
                 break
             while at < end and sense * (shear[at + 1] - b) <= 0:
                 at += 1
-                high = max(high, normal[at])
+                high, high_at = _higher(high, high_at, normal[at], float(at))
+            closing = normal[at]
             if at < end:
                 share = (b - shear[at]) / (shear[at + 1] - shear[at])
-                high = max(high, normal[at] + share * (normal[at + 1] - normal[at]))
-            high = max(high, highs[depth - 2])
-            amplitudes[found], peaks[found], counts[found] = abs(b - c) / 2, high, 1.0
-            found += 1
+                closing += share * (normal[at + 1] - normal[at])
+                high, high_at = _higher(high, high_at, closing, at + share)
             depth -= 2
+            high, high_at = _higher(high, high_at, work[_HIGH, depth], work[_HIGH_AT, depth])
+            _note(work, found, depth, 1.0, high, high_at, closing)
+            found += 1
             if depth:
-                high = max(high, highs[depth - 1])
+                high, high_at = _higher(high, high_at, work[_HIGH, depth - 1], work[_HIGH_AT, depth - 1])
         while at < end:
             at += 1
-            high = max(high, normal[at])
+            high, high_at = _higher(high, high_at, normal[at], float(at))
         if depth:
-            highs[depth - 1] = high
-        levels[depth], high = d, normal[end]
+            work[_HIGH, depth - 1], work[_HIGH_AT, depth - 1] = high, high_at
+        levels[depth], work[_LEVEL_AT, depth], high, high_at = d, end, normal[end], float(end)
         depth += 1
     for i in range(depth - 1):
-        amplitudes[found], peaks[found], counts[found] = abs(levels[i + 1] - levels[i]) / 2, highs[i], 0.5
-        found += 1
-    return found
+        _note(work, found + i, i, 0.5, work[_HIGH, i], work[_HIGH_AT, i], normal[int(work[_LEVEL_AT, i])])
+    return found + depth - 1
+
+
+@kernel(inline="always")
+def _higher(high: float, high_at: float, value: float, at: float) -> tuple[float, float]:
+    return max(high, value), at if value > high else high_at
+
+
+@kernel(inline="always")
+def _note(work: Floats, cycle: int, place: int, count: float, peak: float, at: float, closing: float) -> None:
+    """The cycle between the reversal at a place on the stack and the next."""
+    work[AMPLITUDE, cycle], work[COUNT, cycle] = abs(work[_LEVEL, place + 1] - work[_LEVEL, place]) / 2, count
+    work[START, cycle], work[END, cycle] = work[_LEVEL_AT, place], work[_LEVEL_AT, place + 1]
+    work[PEAK, cycle], work[PEAK_AT, cycle], work[CLOSING, cycle] = peak, at, closing
 
 
 @kernel(fastmath={"contract", "reassoc", "nnan", "nsz"})
-def damage_norm(work: Floats, found: int, k: float, exponent: float) -> float:
-    """The sum of count * parameter^exponent, to the power 1 / exponent. Spoils the rows of cycles.
+def damage_norm(work: Floats, found: int, exponent: float) -> float:
+    """The sum of COUNT * VALUE^exponent, to the power 1 / exponent. TERM gets each cycle's share of that sum.
 
-    Where no parameter is positive it is the greatest of them, which leads a search towards damage.
+    Where no value is positive it is the greatest of them, which leads a search towards damage.
     """
-    values, terms = work[AMPLITUDE], work[COUNT]
+    values, terms, roots, squares = work[VALUE], work[TERM], work[_ROOT], work[_LEVEL]
     greatest = -1e300
     for i in range(found):
-        values[i] += k * work[PEAK, i]
-        greatest = max(greatest, values[i])
+        greatest, terms[i] = max(greatest, values[i]), work[COUNT, i]
     if greatest <= 0:
         return greatest
+    unit = 1 / greatest
     for i in range(found):
-        values[i] = max(values[i], 1e-9 * greatest) / greatest
-    # Squares and roots vectorise, where a power does not. They give the exponent to 1 part in 256.
-    digits = round(exponent * 256)
-    for i in range(found):
-        work[PEAK, i] = values[i]
-    roots, fraction, whole = work[PEAK], digits & 255, digits >> 8
+        roots[i] = squares[i] = max(values[i] * unit, 1e-9)
+    # Squares and roots vectorise, where a power does not. Quarters of the exponent suffice to choose a plane.
+    quarters = round(exponent * 4)
+    fraction, whole = quarters & 3, quarters >> 2
     while fraction:
         for i in range(found):
             roots[i] = np.sqrt(roots[i])
-            terms[i] *= roots[i] if fraction & 128 else 1.0
-        fraction = (fraction << 1) & 255
+            terms[i] *= roots[i] if fraction & 2 else 1.0
+        fraction = (fraction << 1) & 3
     while whole:
         for i in range(found):
-            terms[i] *= values[i] if whole & 1 else 1.0
-            values[i] = max(values[i] * values[i], 1e-40)
+            terms[i] *= squares[i] if whole & 1 else 1.0
+            squares[i] = max(squares[i] * squares[i], 1e-40)
         whole >>= 1
     total = 0.0
     for i in range(found):
         total += terms[i]
-    return float(greatest * total ** (1 / exponent))
+    for i in range(found):
+        terms[i] *= 1 / total
+    return float(greatest * total ** (4 / quarters))
+
+
+@kernel()
+def keep(work: Floats, found: int, owner: int, first: int, second: int, kept: Floats, length: int) -> int:
+    """If `kept` has room, append owner, count and two rows of the cycles that matter. Returns its length."""
+    least = NEGLIGIBLE / max(found, 1)
+    for i in range(found if kept.shape[1] else 0):
+        kept[0, length], kept[1, length] = owner, work[COUNT, i]
+        kept[2, length], kept[3, length] = work[first, i], work[second, i]
+        length += int(work[TERM, i] >= least)
+    return length

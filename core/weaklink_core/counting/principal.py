@@ -1,4 +1,4 @@
-"""The signed maximum principal stress along a history, and its cycles."""
+"""The signed maximum principal stress along a history."""
 
 import math
 
@@ -6,9 +6,8 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.compiled import kernel
-from weaklink_core.counting.fourpoint import count_signal
-from weaklink_core.counting.history import TENSOR_WEIGHTS, frobenius, stress_at
-from weaklink_core.tensors import principal_stresses
+from weaklink_core.local.stress import superposed
+from weaklink_core.tensors import TENSOR_WEIGHTS, frobenius, principal_stresses
 
 TIE = 0.01
 """The sign is that of (s1 + s3) / 2 plus a tie-breaker of at most this share of the reference stress."""
@@ -25,18 +24,18 @@ _GAPS = 1 + np.cos(np.pi * (np.arange(12) + 0.5) / 12)
 _ROOT = tuple(np.polyfit(_GAPS, (2 * np.cos(np.arccos(1 - _GAPS / 2) / 3) + 1) ** -2, 11).tolist())
 
 
-def linear_terms(tensors: Floats, static: Floats, landmarks: Floats) -> Floats:
-    """(points, channels + 1, 8): for each channel, then `static`, the mean, deviator, tie-breaker and its limit.
+def linear_terms(parts: Floats, history: Floats) -> Floats:
+    """(points, channels + 1, 8): for each of `parts` the mean, the deviator, the tie-breaker and its limit.
 
-    The reference is the greatest stress among the landmarks, reversed if clearly compressive. The
+    The reference is the greatest stress at any channel's extreme, reversed if clearly compressive. The
     tie-breaker then agrees with the true sign along it, so that no proportional path can flip.
     """
-    stress = stress_at(landmarks, tensors, static)
+    extremes = history[:, np.concatenate([history.argmax(axis=1), history.argmin(axis=1)])].T
+    stress = superposed(extremes, parts)
     greatest = stress[np.arange(len(stress)), frobenius(stress).argmax(axis=1)]
     reference = greatest / np.maximum(frobenius(greatest), 1e-300)[:, None]
     principal = principal_stresses(reference)
     reference[principal[:, 0] + principal[:, 2] < -TIE] *= -1
-    parts = np.concatenate([tensors, static[:, None]], axis=1)
     xx, yy, zz, xy, yz, xz = np.moveaxis(parts, -1, 0)
     limit = np.broadcast_to(TIE * frobenius(greatest)[:, None], xx.shape)
     lean = _LEAN_SLOPE * (parts * (reference * TENSOR_WEIGHTS)[:, None]).sum(axis=-1)
@@ -44,26 +43,12 @@ def linear_terms(tensors: Floats, static: Floats, landmarks: Floats) -> Floats:
     return np.ascontiguousarray(np.stack([(xx + yy + zz) / 3, *deviator, lean, limit], axis=-1))
 
 
-def unit_response(tensors: Floats, terms: Floats) -> Floats:
-    """(points,): the signed stress per unit of a lone channel."""
-    principal = principal_stresses(tensors[:, 0])
-    leaning = (principal[:, 0] + principal[:, 2]) / 2 + terms[:, 0, 6] * (TIE / _LEAN_SLOPE)
-    return np.asarray(np.copysign(np.abs(principal).max(axis=1), leaning), dtype=float)
-
-
 @kernel()
-def count_points(terms: Floats, by_channel: Floats, closed: bool, cycles: Floats, tallies: Floats) -> None:
-    """Fill each point's amplitudes and peaks, (points, 2, room), and its numbers of full and all cycles."""
-    samples = by_channel.shape[1]
-    signal, work, state = np.empty(samples), np.empty((2, 2 * samples + 2)), np.empty(_END)
-    for point in range(len(terms)):
-        for start in range(0, samples, _RUN):
-            _fill_signed(terms[point], by_channel, start, state, signal[start : start + _RUN])
-        first, second = cycles[point, 0], cycles[point, 1]
-        full, total = count_signal(signal, closed, work, first, second)
-        for i in range(total):
-            first[i], second[i] = abs(first[i] - second[i]) / 2, max(first[i], second[i])
-        tallies[point, 0], tallies[point, 1] = full, total
+def signed_principal(terms: Floats, history: Floats, signal: Floats) -> None:
+    """Fill in, for each sample, the principal stress of greatest magnitude at a point, with its sign."""
+    samples, state = history.shape[1], np.empty(_END)
+    for start in range(0, samples, _RUN):
+        _fill_signed(terms, history, start, state, signal[start : min(start + _RUN, samples)])
 
 
 @kernel(fastmath={"contract", "nnan", "nsz"})

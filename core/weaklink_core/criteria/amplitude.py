@@ -9,6 +9,7 @@ from weaklink_core.arrays import Floats
 from weaklink_core.compiled import kernel
 from weaklink_core.criteria.checks import check_parameter, checked_history
 from weaklink_core.criteria.paths import Measure, in_blocks, over_paths
+from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.tensors import principal_stresses, von_mises
 
 _STATIC_BLOCK = 1 << 14
@@ -19,7 +20,7 @@ _NEGLIGIBLE = 14.0
 
 
 @dataclass(frozen=True)
-class VonMises:
+class VonMises(Criterion):
     """The von Mises stress of the amplitude tensor."""
 
     def equivalent_stress(self, history: Floats) -> Floats:
@@ -27,15 +28,17 @@ class VonMises:
 
 
 @dataclass(frozen=True)
-class MaxPrincipal:
+class MaxPrincipal(Criterion):
     """The largest principal stress of the amplitude tensor."""
+
+    counts = "normal"
 
     def equivalent_stress(self, history: Floats) -> Floats:
         return _assess_principal(history, lambda principal: principal[..., 0])
 
 
 @dataclass(frozen=True)
-class IndependentAction:
+class IndependentAction(Criterion):
     """The principle of independent action: the m-norm of the tensile principal stresses."""
 
     m: float
@@ -55,7 +58,7 @@ class IndependentAction:
 
 
 @dataclass(frozen=True)
-class NormalStressAverage:
+class NormalStressAverage(Criterion):
     """((2 m + 1) * the mean over all planes of the tensile normal stress to the power m) ^ (1 / m)."""
 
     m: float

@@ -7,8 +7,9 @@ import numpy as np
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.compiled import kernel
 from weaklink_core.criteria.checks import check_parameter, checked_history, limit_ratio, ratio_error
-from weaklink_core.criteria.paths import deviator_coordinates, over_paths
-from weaklink_core.tensors import hydrostatic, principal_stresses
+from weaklink_core.criteria.paths import over_paths
+from weaklink_core.criteria.protocol import Criterion
+from weaklink_core.tensors import deviator_coordinates, hydrostatic, principal_stresses
 
 # Six points carry a ball in five dimensions; the rest is room for ties.
 _MOST_SUPPORT = 16
@@ -16,10 +17,11 @@ _MOST_PIVOTS = 1000
 
 
 @dataclass(frozen=True)
-class DangVan:
+class DangVan(Criterion):
     """The peak of the Tresca shear about the path's centre plus k times the hydrostatic stress."""
 
     k: float
+    feels_mean_stress = True
 
     def __post_init__(self) -> None:
         check_parameter("Dang Van", "k", self.k, 0)

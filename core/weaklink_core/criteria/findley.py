@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from weaklink_core.arrays import Floats
@@ -10,6 +11,7 @@ from weaklink_core.criteria.checks import check_parameter, checked_history, limi
 from weaklink_core.criteria.paths import over_paths
 from weaklink_core.criteria.plane_of_pair import planes_of_pairs
 from weaklink_core.criteria.plane_search import search_planes
+from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.tensors import upright
 
 
@@ -21,6 +23,11 @@ class FindleyResult:
     normal: Floats
     shear_amplitude: Floats
     normal_stress: Floats
+
+    @property
+    def planes(self) -> Floats:
+        """(points, 5): shear amplitude, normal stress and the normal."""
+        return np.column_stack([self.shear_amplitude, self.normal_stress, self.normal])
 
 
 def findley(history: ArrayLike, k: float) -> FindleyResult:
@@ -72,10 +79,12 @@ def findley(history: ArrayLike, k: float) -> FindleyResult:
 
 
 @dataclass(frozen=True)
-class Findley:
+class Findley(Criterion):
     """Findley's damage, scaled to the reversed uniaxial amplitude that gives the same."""
 
     k: float
+    feels_mean_stress = True
+    counts = "shear"
 
     def __post_init__(self) -> None:
         check_parameter("Findley", "k", self.k, 0)
@@ -103,6 +112,11 @@ class Findley:
     def damage_per_amplitude(self) -> float:
         """The damage under a reversed uniaxial amplitude of 1."""
         return (self.k + math.hypot(1, self.k)) / 2
+
+    @property
+    def tension_over_torsion(self) -> float:
+        """The ratio of the fully reversed limits."""
+        return math.hypot(1, self.k) / self.damage_per_amplitude
 
     def equivalent_stress(self, history: Floats) -> Floats:
         k = float(self.k)

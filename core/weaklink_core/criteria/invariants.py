@@ -12,8 +12,9 @@ from weaklink_core.arrays import Floats
 from weaklink_core.compiled import kernel
 from weaklink_core.criteria.amplitude import largest_amplitude
 from weaklink_core.criteria.checks import check_parameter, checked_history, limit_ratio, ratio_error
-from weaklink_core.criteria.paths import deviator_coordinates, over_paths, peak_hydrostatic
-from weaklink_core.tensors import from_matrix, von_mises
+from weaklink_core.criteria.paths import over_paths, peak_hydrostatic
+from weaklink_core.criteria.protocol import Criterion
+from weaklink_core.tensors import deviator_coordinates, from_matrix, von_mises
 
 Singles = NDArray[np.float32]
 Calibrated = TypeVar("Calibrated", bound="_DeviatorAndPressure")
@@ -29,8 +30,9 @@ def _half_longest_chord(history: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class _DeviatorAndPressure:
+class _DeviatorAndPressure(Criterion):
     k: float
+    feels_mean_stress = True
 
     def __post_init__(self) -> None:
         check_parameter(type(self).__name__, "k", self.k, 0)

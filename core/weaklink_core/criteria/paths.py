@@ -46,12 +46,6 @@ def in_blocks(history: Floats, measure: Measure, size: int) -> Floats:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def deviator_coordinates(stress: Floats) -> Floats:
-    """(..., 6) stress as (..., 5) vectors whose length is the square root of J2."""
-    xx, yy, zz, xy, yz, xz = np.moveaxis(stress, -1, 0)
-    return np.stack([(xx - yy) / 2, ((zz - xx) + (zz - yy)) / 12**0.5, xy, yz, xz], axis=-1)
-
-
 def peak_hydrostatic(history: Floats) -> Floats:
     peak: Floats = hydrostatic(history).max(axis=1)
     return peak

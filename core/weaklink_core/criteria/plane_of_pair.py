@@ -20,7 +20,7 @@ _LANES = 8
 (
     _LEVEL, _HALF_GAP, _XY, _YZ, _XZ,  # k times the instant's stress, less its zz component
     _ZZ, _SIN, _COS, _SIN_AZIMUTH, _COS_AZIMUTH,  # that component, and the best plane so far
-    _VALUE, _SHEAR, _POLAR_STEP, _AZIMUTH_STEP, _GAIN, _END,
+    _VALUE, _SHEAR, _POLAR_STEP, _AZIMUTH_STEP, _GAIN, STATE_SIZE,
 ) = range(0, 16 * _LANES, _LANES)  # fmt: skip
 _MOST_STEPS = 60
 # A climb ends when its next step promises less than this share of the shear stresses.
@@ -35,8 +35,15 @@ def planes_of_pairs(pairs: Floats, k: float) -> tuple[Floats, Mask]:
     planes, settled = np.empty((len(pairs), 5)), np.empty(len(pairs), dtype=np.bool_)
     _solve_proportional(pairs, k, planes, settled)
     if not settled.all():
-        _solve_rest(pairs, k, planes, settled, np.empty(_END))
+        _solve_rest(pairs, k, planes, settled, np.empty(STATE_SIZE))
     return planes, settled
+
+
+@kernel()
+def plane_of_one(pair: Floats, k: float, plane: Floats, settled: Mask, state: Floats) -> None:
+    """`planes_of_pairs` for other kernels, on one row. `state` has room for `STATE_SIZE` numbers."""
+    _solve_proportional(pair, k, plane, settled)
+    _solve_rest(pair, k, plane, settled, state)
 
 
 @kernel(fastmath={"contract"})

@@ -11,14 +11,15 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.compiled import kernel
-from weaklink_core.criteria.paths import deviator_coordinates
-from weaklink_core.tensors import hydrostatic, tangents
+from weaklink_core.tensors import deviator_coordinates, hydrostatic, tangents
 
 _CELLS_ALONG_EDGE = 5
 # How many cells of each level may be quartered. Only a flat ridge of peaks, where any part will do, reaches
 # these counts on the first six levels. After those the bound is 4e-5, and the rest polish the best plane.
 _WIDTHS = (75, 300, 1200, 1600, 1200, 400, 8, 3, 2, 0)
-_MOST_CELLS = 4 * max(_WIDTHS)
+# Many ridges of one height fill the fourth level, and could crowd out a peak that is a little higher.
+_CROWDED_LEVEL, _CROWDED_WIDENING = 3, 12
+_MOST_CELLS = 4 * max(_WIDTHS) * _CROWDED_WIDENING
 # Columns of a cell: its place on the cube, its value and bound, and the instants that carry its circle.
 _FACE, _U, _V, _VALUE, _BOUND, _FIRST, _SECOND, _THIRD, _COLUMNS = range(9)
 _MOST_PIVOTS = 200
@@ -48,7 +49,7 @@ def search_planes(history: Floats, k: float) -> Floats:
 @kernel(fastmath=True)
 def _search(paths: Floats, k: float, planes: Floats, cells: Floats, x: Floats, y: Floats) -> None:
     for point in range(len(paths)):
-        path, best = paths[point], -1e300
+        path, best, widening = paths[point], -1e300, 1
         half, count = 1 / _CELLS_ALONG_EDGE, 3 * _CELLS_ALONG_EDGE**2
         for i in range(count):
             cells[0, i, _FACE] = i // _CELLS_ALONG_EDGE**2
@@ -76,10 +77,13 @@ def _search(paths: Floats, k: float, planes: Floats, cells: Floats, x: Floats, y
                     best = value
                     planes[point, 0], planes[point, 1] = shear, normal_stress
                     planes[point, 2], planes[point, 3], planes[point, 4] = nx, ny, nz
-            least, kept = _least_to_keep(now, count, best, _WIDTHS[level]), 0
+            if level == _CROWDED_LEVEL and _open_cells(now, count, best) > _WIDTHS[level]:
+                widening = _CROWDED_WIDENING
+            width = _WIDTHS[level] * widening
+            least, kept = _least_to_keep(now, count, best, width), 0
             half /= 2
             for i in range(count):
-                if now[i, _BOUND] >= best and now[i, _VALUE] >= least and kept < 4 * _WIDTHS[level]:
+                if now[i, _BOUND] >= best and now[i, _VALUE] >= least and kept < 4 * width:
                     for corner in range(4):
                         for column in range(_COLUMNS):
                             following[kept, column] = now[i, column]
@@ -87,6 +91,14 @@ def _search(paths: Floats, k: float, planes: Floats, cells: Floats, x: Floats, y
                         following[kept, _V] += half if corner < 2 else -half
                         kept += 1
             count = kept
+
+
+@kernel(fastmath=True)
+def _open_cells(cells: Floats, count: int, best: float) -> int:
+    total = 0
+    for i in range(count):
+        total += cells[i, _BOUND] >= best
+    return total
 
 
 @kernel(fastmath=True)

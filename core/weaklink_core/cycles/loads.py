@@ -1,71 +1,165 @@
-"""Load blocks: a repeated cycle or history each, as a linear combination of result sets."""
+"""The forms of load. Each combines the cases by factors, and yields its cycles by any rule."""
 
-from dataclasses import dataclass, field, replace
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.counting.points import SeriesBounds
+from weaklink_core.counting.rainflow import rainflow
+from weaklink_core.counting.signals import Signals, extreme_instants
+from weaklink_core.cycles.cycles import PointCycles
+from weaklink_core.local.stress import by_channel, superposed
 
-_SAMPLES_AT_ONCE = 2**21
+_STATES_AT_ONCE = 2**17
+"""Points times instants in a chunk."""
+_SAMPLES_AT_ONCE = 2**22
 """Points times samples in a chunk."""
+_MOST_COUNTED_AT_ONCE = 256
+
+
+class Rule(Protocol):
+    """Turns stress into uniaxial cycles: a criterion with its view of mean stress."""
+
+    def of_cycle(self, instants: Floats) -> PointCycles:
+        """One for each point, from (points, instants, 6)."""
+
+    def of_history(self, history: "History", tensors: Floats) -> PointCycles:
+        """Those of one pass."""
+
+
+class Load(ABC):
+    """A cycle or a history, and how often it is repeated."""
+
+    repeats: float
+    """Zero if the job does not say."""
+
+    @property
+    @abstractmethod
+    def extremes(self) -> Floats:
+        """(instants, cases): factors whose convex hull holds the whole load. As one cycle, they are its envelope."""
+
+    @abstractmethod
+    def cycles(self, rule: Rule, tensors: Floats) -> PointCycles:
+        """Those of one repeat, at points with this local stress."""
+
+    @abstractmethod
+    def recounted(self) -> "Load":
+        """The same instants, counted as a history that repeats: what a job might have meant instead."""
+
+    @abstractmethod
+    def repeated(self, times: float) -> "Load": ...
+
+    @property
+    def leading_cycles(self) -> list["Block"]:
+        """Cycles within the envelope that may stress other places, and must get no credit from it."""
+        return []
+
+    @property
+    def cycles_per_repeat(self) -> float:
+        return 1.0
+
+    @property
+    def counted_samples(self) -> int:
+        return 0
+
+    @property
+    def is_static(self) -> bool:
+        return len(self.extremes) == 1
+
+    def instants(self, tensors: Floats) -> Floats:
+        """(points, instants, 6): the stress at the extremes."""
+        return superposed(self.extremes, tensors)
 
 
 @dataclass(frozen=True, eq=False)
-class LoadSeries:
-    """A history whose cycles are to be counted."""
+class Block(Load):
+    """One cycle, given by its instants in any order."""
 
-    samples: Floats
-    """(samples, cases)."""
-    is_closed: bool
-    """Whether the residue closes, as when the history is repeated, or counts as half cycles."""
+    factors: Floats
+    """(instants, cases)."""
+    repeats: float = 0.0
 
     @cached_property
-    def bounds(self) -> SeriesBounds:
-        return SeriesBounds(self.samples, self.is_closed)
+    def extremes(self) -> Floats:
+        if len(self.factors) <= 2:
+            return self.factors
+        rows = extreme_instants(self.factors)
+        return self.factors[rows if len(rows) > 1 else [0, 0]]
+
+    def cycles(self, rule: Rule, tensors: Floats) -> PointCycles:
+        return rule.of_cycle(self.instants(tensors))
+
+    def recounted(self) -> Load:
+        return History(self.factors, self.repeats, is_closed=True) if len(self.factors) > 3 else self
+
+    def repeated(self, times: float) -> "Block":
+        return replace(self, repeats=self.repeats * times)
+
+
+class History(Load):
+    """Samples (samples, cases) whose cycles are to be counted. The residue closes, or gives half cycles."""
+
+    def __init__(self, samples: Floats, repeats: float, *, is_closed: bool) -> None:
+        self.samples, self.repeats, self.is_closed = samples, repeats, is_closed
+
+    @cached_property
+    def signals(self) -> Signals:
+        return Signals(self.samples, self.is_closed)
+
+    @cached_property
+    def extremes(self) -> Floats:
+        return self.samples[extreme_instants(self.samples)]
+
+    def cycles(self, rule: Rule, tensors: Floats) -> PointCycles:
+        return rule.of_history(self, tensors)
+
+    def recounted(self) -> Load:
+        return self if self.is_closed else History(self.samples, self.repeats, is_closed=True)
+
+    def repeated(self, times: float) -> "History":
+        twin = copy(self)
+        twin.repeats *= times
+        return twin
+
+    @cached_property
+    def leading_cycles(self) -> list[Block]:
+        mixing = self.signals.mixing
+        return [Block(pair @ mixing[:-1] + mixing[-1]) for pair in self.signals.leading_cycles]
+
+    @cached_property
+    def cycles_per_repeat(self) -> float:
+        """In the busiest channel."""
+        residue = "closed" if self.is_closed else "half"
+        return max(1.0, *(float(rainflow(channel, residue).counts.sum()) for channel in self.signals.values))
 
     @property
-    def points_at_once(self) -> int:
-        return max(4, _SAMPLES_AT_ONCE // len(self.samples))
-
-
-@dataclass(frozen=True, eq=False)
-class LoadBlock:
-    factors: Floats
-    """(instants, cases): the part that the load factor scales. Of a series, its extreme instants."""
-    preload: Floats
-    """(cases,): the static part that it does not."""
-    residual: Floats = field(default_factory=lambda: np.zeros(6))
-    """A further static stress, the same everywhere."""
-    cycles: float | None = None
-    """How often the cycle or the series is repeated."""
-    series: LoadSeries | None = None
+    def counted_samples(self) -> int:
+        return len(self.samples)
 
     @property
-    def is_preloaded(self) -> bool:
-        return bool(self.preload.any() or self.residual.any())
+    def envelope_count(self) -> float:
+        """How often the envelope is run through in a pass, at least."""
+        return 1.0 if self.is_closed else 0.5
 
-    @property
-    def repeats(self) -> float:
-        return self.cycles or 0.0
+    def parts(self, tensors: Floats) -> Floats:
+        """(points, channels + 1, 6): the stress for a unit of each of the `signals`, then the static stress."""
+        return by_channel(self.signals.mixing, tensors)
 
-    @property
-    def typical_cycles(self) -> float:
-        """Over the whole life, in the busiest channel."""
-        return self.repeats * (max(self.series.bounds.typical_cycles, 1) if self.series else 1)
 
-    def scaled(self, load_factor: float) -> "LoadBlock":
-        series = self.series and replace(self.series, samples=self.series.samples * load_factor)
-        return replace(self, factors=self.factors * load_factor, series=series)
+def envelope_of(loads: Sequence[Load]) -> Block:
+    """The cycle that runs from each load to the others."""
+    return Block(np.concatenate([load.extremes for load in loads]))
 
-    def static(self, tensors: Floats) -> Floats:
-        """(points, 6) from the stress of each case, (points, cases, 6)."""
-        return self.preload @ tensors + self.residual
 
-    def history(self, tensors: Floats) -> Floats:
-        """(points, instants, 6)."""
-        history = (self.factors + self.preload) @ tensors
-        if self.residual.any():
-            history += self.residual
-        return history
+def points_at_once(loads: Sequence[Load], *, counting: bool) -> int:
+    """The size of a chunk of work."""
+    size = max(16, _STATES_AT_ONCE // sum(len(load.extremes) for load in loads))
+    samples = sum(load.counted_samples for load in loads)
+    if counting and samples:
+        return min(size, _MOST_COUNTED_AT_ONCE, max(4, _SAMPLES_AT_ONCE // samples))
+    return size

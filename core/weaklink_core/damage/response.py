@@ -1,99 +1,108 @@
-"""Responses: from the stress of each case at a point to the one number that a strength model takes."""
+"""Responses: from the local stress at a point to the one number that a strength model takes."""
 
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Protocol, cast
+from typing import TypeVar, cast
 
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.criteria.findley import Findley, FindleyResult, findley
+from weaklink_core.criteria.findley import Findley, findley
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.cycles.loads import LoadBlock
-
-_STATES_AT_ONCE = 2**17
-"""Points times instants in a chunk."""
+from weaklink_core.cycles.loads import Load, points_at_once
+from weaklink_core.local.stress import scaled
 
 _CRITERION_SLOPE = 2.0
 """No criterion changes by more than this times the Frobenius norm of a change in stress."""
 
+Same = TypeVar("Same", bound="Response")
 
-class Response(Protocol):
-    """A convex function of the stress, so that its values at an element's nodes bound it inside."""
 
+@dataclass(frozen=True, eq=False)
+class Response(ABC):
+    loads: tuple[Load, ...]
+    criteria: tuple[Criterion, ...]
+    """One for each load. They differ only where a material sets their parameters by each load's size factor."""
+    load_factor: float = field(default=1.0, kw_only=True)
+
+    @abstractmethod
     def __call__(self, tensors: Floats) -> Floats:
-        """Equivalent stress (points,) from (points, cases, 6)."""
+        """The equivalent stress (points,), from the local stress (points, cases, 6)."""
 
+    @abstractmethod
     def with_planes(self, tensors: Floats) -> Floats:
-        """For Findley's criterion, (points, 5): equivalent stress, shear amplitude, the critical plane's normal."""
-
-    def bounds(self, tensors: Floats) -> Floats:
-        """Upper bounds on the equivalent stress, which cost no counting."""
+        """If it `has_planes`, (points, 7): the equivalent stress, Findley's damage, and `PointCycles.planes`."""
 
     @property
-    def criterion(self) -> Criterion: ...
-
-    @property
-    def blocks(self) -> tuple[LoadBlock, ...]: ...
+    def has_planes(self) -> bool:
+        return self.criteria[0].counts == "shear"
 
     @property
     def counted_samples(self) -> int:
         """The length of the histories that it counts at each point."""
-
-    @property
-    def slopes(self) -> Floats:
-        """(cases,): the most that the response can change per unit Frobenius norm of each case's stress."""
+        return 0
 
     @property
     def is_homogeneous(self) -> bool:
-        """Whether it is proportional to the load factor."""
+        """Whether it is proportional to the stress."""
+        return self.criteria[0].is_homogeneous
 
     @property
-    def points_at_once(self) -> int: ...
+    def is_convex(self) -> bool:
+        return self.criteria[0].is_convex
 
-    def scaled(self, load_factor: float) -> "Response": ...
-
-
-@dataclass(frozen=True, eq=False)
-class WorstBlock:
-    """The greatest equivalent stress of any block: for unlimited life, every block must be endured."""
-
-    criterion: Criterion
-    blocks: tuple[LoadBlock, ...]
-
-    def __call__(self, tensors: Floats) -> Floats:
-        each = [self.criterion.equivalent_stress(block.history(tensors)) for block in self.blocks]
-        return np.asarray(np.max(each, axis=0), dtype=float)
-
-    def with_planes(self, tensors: Floats) -> Floats:
-        criterion = cast(Findley, self.criterion)
-        rows = [
-            plane_columns(criterion, findley(block.history(tensors), criterion.k)) for block in self.blocks
-        ]
-        return reduce(lambda worst, other: np.where(other[:, :1] > worst[:, :1], other, worst), rows)
-
-    bounds = __call__
-    counted_samples = 0
+    @property
+    def feels_mean_stress(self) -> bool:
+        return self.criteria[0].feels_mean_stress
 
     @property
     def slopes(self) -> Floats:
-        factors = np.concatenate([block.factors + block.preload for block in self.blocks])
-        return np.asarray(_CRITERION_SLOPE * np.abs(factors).max(axis=0), dtype=float)
-
-    @property
-    def is_homogeneous(self) -> bool:
-        return not any(block.is_preloaded for block in self.blocks)
+        """The most that it can change per unit Frobenius norm of each case's stress, and last of a static one."""
+        factors = np.abs(np.concatenate([load.extremes for load in self.loads])).max(axis=0)
+        return np.asarray(_CRITERION_SLOPE * np.append(self.load_factor * factors, 1.0), dtype=float)
 
     @property
     def points_at_once(self) -> int:
-        return max(16, _STATES_AT_ONCE // sum(len(block.factors) for block in self.blocks))
+        return points_at_once(self.loads, counting=self.counted_samples > 0)
 
-    def scaled(self, load_factor: float) -> "WorstBlock":
-        return replace(self, blocks=tuple(block.scaled(load_factor) for block in self.blocks))
+    def scaled(self: Same, load_factor: float) -> Same:
+        return replace(self, load_factor=self.load_factor * load_factor)
+
+    def quickly(self: Same) -> Same:
+        """A cheaper twin, which may fall a few per cent short."""
+        return self
+
+    def _loaded(self, tensors: Floats) -> Floats:
+        return scaled(tensors, self.loads[0].extremes.shape[1], self.load_factor)
 
 
-def plane_columns(criterion: Findley, found: FindleyResult) -> Floats:
-    """As `Response.with_planes` gives them."""
-    return np.column_stack(
-        [found.damage / criterion.damage_per_amplitude, found.shear_amplitude, found.normal]
-    )
+@dataclass(frozen=True, eq=False)
+class WorstCycle(Response):
+    """The greatest equivalent stress of any load's envelope: for unlimited life, each must be endured."""
+
+    @classmethod
+    def of(cls, criterion: Criterion, *loads: Load) -> "WorstCycle":
+        return cls(loads, (criterion,) * len(loads))
+
+    def __call__(self, tensors: Floats) -> Floats:
+        tensors = self._loaded(tensors)
+        pairs = zip(self.loads, self.criteria, strict=True)
+        return reduce(
+            np.maximum, [criterion.equivalent_stress(load.instants(tensors)) for load, criterion in pairs]
+        )
+
+    def with_planes(self, tensors: Floats) -> Floats:
+        return reduce(
+            lambda worst, other: np.where(other[:, :1] > worst[:, :1], other, worst), self.by_load(tensors)
+        )
+
+    def by_load(self, tensors: Floats) -> list[Floats]:
+        """`with_planes` for each load."""
+        tensors, rows = self._loaded(tensors), []
+        for load, criterion in zip(self.loads, cast(tuple[Findley, ...], self.criteria), strict=True):
+            found = findley(load.instants(tensors), criterion.k)
+            rows.append(
+                np.column_stack([found.damage / criterion.damage_per_amplitude, found.damage, found.planes])
+            )
+        return rows

@@ -5,13 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from weaklink_core.criteria.invariants import Crossland
-from weaklink_core.damage.field import at_sites
-from weaklink_core.damage.response import WorstBlock
-from weaklink_core.design.chain import LoadedPart
+from weaklink_core.arrays import Floats
+from weaklink_core.cycles.loads import Load, points_at_once
+from weaklink_core.damage.field import LoadedPart, at_sites
+from weaklink_core.defects.strength import DefectStrength, OpeningRule, crossland_amplitude
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.part import load_for_usage
 from weaklink_core.local.distance import below_surface
+from weaklink_core.local.stress import scaled
 from weaklink_core.mesh.region import narrowed
 
 
@@ -20,36 +21,67 @@ class Below:
     """The worst place at the affected depth."""
 
     stress: float
-    """Crossland's, scaled to a fully reversed uniaxial amplitude."""
+    """Crossland's, as a fully reversed uniaxial amplitude."""
     point: int
     """The surface node above it."""
+    depth: float
+    """In mm, at the stress ratio there."""
     is_too_thin: bool
     node_spacing: float
 
 
+@dataclass(frozen=True, eq=False)
+class _Crossland:
+    """Crossland's amplitude, raised for mean stress as the limit without defects falls."""
+
+    strength: DefectStrength
+    load: Load
+    load_factor: float
+
+    def __call__(self, tensors: Floats) -> Floats:
+        return self.stretched(tensors)[0]
+
+    def stretched(self, tensors: Floats) -> tuple[Floats, Floats]:
+        instants = self.load.instants(scaled(tensors, self.load.extremes.shape[1], self.load_factor))
+        opening, amplitudes = (
+            OpeningRule().of_cycle(instants),
+            crossland_amplitude(instants, self.strength.shear_weight),
+        )
+        # The stress ratio is that of the principal stress.
+        gain = np.divide(amplitudes, opening.amplitudes, out=np.ones(len(amplitudes)), where=amplitudes > 0)
+        return self.strength.stretched(amplitudes, np.asarray(opening.means) * gain)
+
+    @property
+    def points_at_once(self) -> int:
+        return points_at_once([self.load], counting=False)
+
+
 def assess_modelled(
-    part: LoadedPart, name: str, criterion: Crossland, depth: float, fatigue_limit: float
+    part: LoadedPart, name: str, strength: DefectStrength, depth: float
 ) -> tuple[Below, float | None]:
-    """Below the free faces of a set, `depth` mm deep; and the load factor that brings that to the limit."""
+    """Below the free faces of a set, `depth` mm deep at R = -1; and the load factor that brings that to the limit."""
     region = narrowed(part.region, name)
     if not len(region.surface):
         raise InputError(f"the set '{name}' has no free face. Name the defect's surface.")
     on_defect = np.flatnonzero(part.sites.within(region.surface))
-    response = WorstBlock(criterion, part.blocks)
+
+    def below(response: _Crossland) -> Below:
+        on_surface, stretch = response.stretched(part.sites.tensors[on_defect])
+        own_depth = depth * float(stretch[on_surface.argmax()])
+        found = below_surface(region, part.sites, response, "point", 2 * own_depth, part.worker)
+        stress = at_sites("Crossland", response, found.sites, on_defect, response.points_at_once, part.worker)
+        site = on_defect[stress.argmax()]
+        is_thin, spacing = bool(found.is_too_thin[site]), float(found.node_spacing[site])
+        return Below(float(stress.max()), int(part.sites.points[site]), own_depth, is_thin, spacing)
 
     @cache
     def worst(load_factor: float) -> Below:
-        scaled = response.scaled(load_factor)
-        below = below_surface(region, part.sites, scaled, "point", 2 * depth, part.worker)
-        stress = at_sites("Crossland", scaled, below.sites, on_defect, scaled.points_at_once, part.worker)
-        site = on_defect[stress.argmax()]
-        return Below(
-            float(stress.max()),
-            int(part.sites.points[site]),
-            bool(below.is_too_thin[site]),
-            float(below.node_spacing[site]),
+        return max(
+            (below(_Crossland(strength, load, load_factor)) for load in part.loads),
+            key=lambda each: each.stress,
         )
 
-    if response.is_homogeneous:
-        return worst(1.0), fatigue_limit / worst(1.0).stress if worst(1.0).stress > 1e-100 else None
-    return worst(1.0), load_for_usage(lambda each: worst(each).stress / fatigue_limit)
+    limit = strength.fatigue_limit
+    if not part.sites.has_static:
+        return worst(1.0), limit / worst(1.0).stress if worst(1.0).stress > 1e-90 else None
+    return worst(1.0), load_for_usage(lambda each: worst(each).stress / limit)

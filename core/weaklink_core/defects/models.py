@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError, suggest
-from weaklink_core.strength.gpd import murakami_constant
+from weaklink_core.materials import stress_ratio as ratios
+from weaklink_core.materials.catalogue import CATALOGUE, names_with
 
 LOADINGS = {"tension": -1.0, "repeated_tension": 0.1, "torsion": -1.0}
 """With their stress ratios."""
@@ -41,6 +42,14 @@ class DefectModel(Protocol):
     """A frozen dataclass. Its numbers may be arrays of draws, which broadcast against the sizes."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
+    size_exponent: ClassVar[int]
+    """The size of a large defect goes with the inverse of its limit to this power; 0 if that levels off."""
+
+    @property
+    def fatigue_limit(self) -> float | None: ...
+
+    def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats | None:
+        """As severe for a large defect as a cycle with a tensile mean. None if only tests can tell."""
 
     def limit(self, size: ArrayLike, loading: str = "tension") -> Floats:
         """Never rises with the size, which may be 0 or inf."""
@@ -48,7 +57,7 @@ class DefectModel(Protocol):
     def allowable_size(self, amplitude: ArrayLike, loading: str = "tension") -> Floats:
         """The largest size whose limit reaches the amplitude: 0 if none does, inf if all do."""
 
-    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
         """Warnings, where the model is used beyond its evidence."""
 
 
@@ -60,6 +69,7 @@ class AffectedDepth:
     """Without defects, in tension also where the loading is torsion."""
     affected_depth: float
     torsion_limit: float | None = None
+    size_exponent: ClassVar[int] = 0
 
     def __post_init__(self) -> None:
         require_positive_inputs(self)
@@ -77,10 +87,13 @@ class AffectedDepth:
             radius = self.affected_depth * nearness / (1 - nearness)
         return np.where(_floats(amplitude) > cap, 0.0, radius / LOCATIONS["surface"].radius)
 
-    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
         return _beyond_a_millimetre(
             sizes, "The affected-depth model levels off at half the fatigue limit, which a crack does not"
         )
+
+    def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> None:
+        return None
 
     def _form(self, loading: str) -> tuple[int, float]:
         stress_ratio(loading)
@@ -100,6 +113,7 @@ class ElHaddad:
     threshold: float
     """Of long cracks: the full range of stress intensity, in MPa mm^0.5."""
     location: str = "surface"
+    size_exponent: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
         require_positive_inputs(self)
@@ -121,8 +135,11 @@ class ElHaddad:
             excess = (self.fatigue_limit / _floats(amplitude)) ** 2 - 1
             return _floats(self.intrinsic_size * np.maximum(excess, 0))
 
-    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
-        return threshold_doubts(self.threshold)
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+        return threshold_warnings(self.threshold)
+
+    def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
+        return ratios.for_threshold(amplitude, mean)
 
 
 @dataclass(frozen=True)
@@ -133,6 +150,7 @@ class Murakami:
     fatigue_limit: float | None = None
     """By default 1.6 times the hardness, with the formula's own factor for the stress ratio."""
     location: str = "surface"
+    size_exponent: ClassVar[int] = 6
 
     def __post_init__(self) -> None:
         require_positive_inputs(self)
@@ -148,22 +166,25 @@ class Murakami:
         with np.errstate(divide="ignore", over="ignore"):
             return np.where(_floats(amplitude) > cap, 0.0, (constant / _floats(amplitude)) ** 6)
 
-    def doubts(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
-        doubts = _beyond_a_millimetre(sizes, "Murakami's limit falls more slowly than a long crack's")
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+        warnings = _beyond_a_millimetre(sizes, "Murakami's limit falls more slowly than a long crack's")
         if not 70 <= self.hardness <= 720:
-            doubts.append(f"Murakami's formula was fitted from 70 to 720 HV, not at {self.hardness:g}.")
+            warnings.append(f"Murakami's formula was fitted from 70 to 720 HV, not at {self.hardness:g}.")
         if self.fatigue_limit is None:
-            doubts.append(
+            warnings.append(
                 "The limit without defects was estimated as 1.6 HV, which suits only steel up to 400 HV. "
                 "Give `fatigue_limit`."
             )
-        return doubts
+        return warnings
+
+    def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
+        return ratios.for_murakami(amplitude, mean, self.hardness)
 
     def _form(self, loading: str) -> tuple[float, float]:
         _require_tension(loading, "murakami")
-        mean_stress = ((1 - stress_ratio(loading)) / 2) ** (0.226 + self.hardness * 1e-4)
+        mean_stress = ((1 - stress_ratio(loading)) / 2) ** ratios.murakami_exponent(self.hardness)
         # In parts, since the hardness may be an array of draws.
-        constant = murakami_constant(0.0) * (1 + self.hardness / 120) * mean_stress
+        constant = ratios.murakami_constant(0.0) * (1 + self.hardness / 120) * mean_stress
         cap = 1.6 * self.hardness * mean_stress if self.fatigue_limit is None else self.fatigue_limit
         return constant * shape_at(self.location).murakami_factor, cap
 
@@ -203,6 +224,11 @@ def require_positive_inputs(model: DefectModel) -> None:
             )
 
 
+def radius_of(sizes: Floats) -> Floats:
+    """Of defects at the surface, in mm."""
+    return sizes * LOCATIONS["surface"].radius / 1000
+
+
 def stress_ratio(loading: str) -> float:
     if loading not in LOADINGS:
         raise InputError(f"there is no loading '{loading}'. {suggest(loading, LOADINGS)}")
@@ -215,7 +241,7 @@ def shape_at(location: str) -> Shape:
     return LOCATIONS[location]
 
 
-def threshold_doubts(threshold: float) -> list[str]:
+def threshold_warnings(threshold: float) -> list[str]:
     if not 0 < threshold < 30:
         return []
     return [f"The threshold, {threshold:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62."]
@@ -237,16 +263,11 @@ def _floats(values: ArrayLike) -> Floats:
     return np.asarray(values, np.float64)
 
 
-# Nasr's Tables 1 to 3, by loading. Table 3 has maximum stresses, of which the amplitude is 0.45.
-MATERIALS = {
-    "C35": {
-        "tension": AffectedDepth(236.0, 50.0, 169.0),
-        "repeated_tension": AffectedDepth(0.45 * 410, 70.0),
-        "torsion": AffectedDepth(236.0, 50.0, 169.0),
-    },
-    "AS7G06-T6": {
-        "tension": AffectedDepth(91.0, 360.0, 80.0),
-        "repeated_tension": AffectedDepth(0.45 * 145, 160.0),
-        "torsion": AffectedDepth(91.0, 360.0, 80.0),
-    },
-}
+def _by_loading(values: Mapping[str, float]) -> dict[str, AffectedDepth]:
+    reversed_load = AffectedDepth(values["fatigue_limit"], values["affected_depth"], values["torsion_limit"])
+    repeated = AffectedDepth(values["repeated_limit"], values["repeated_depth"])
+    return {"tension": reversed_load, "repeated_tension": repeated, "torsion": reversed_load}
+
+
+MATERIALS = {name: _by_loading(CATALOGUE[name].values) for name in names_with("affected_depth")}
+"""The catalogue's curves."""

@@ -5,6 +5,7 @@ and stress intensities in MPa mm^0.5.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
@@ -13,11 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from weaklink_core.arrays import Floats
-from weaklink_core.defects.models import ElHaddad, shape_at, threshold_doubts
+from weaklink_core.defects.models import ElHaddad, shape_at, threshold_warnings
 from weaklink_core.errors import InputError
 from weaklink_core.strength.protocol import require_positive
 
 _HIGH_RATIO = 0.5
+_STEPS, _FARTHEST = 64, 1e12
+"""Of size, in each of which one cycle drives the crack; and a size that stands for no end."""
 _LONG_CRACK = 1.0
 """The depth in mm below which a long crack's threshold is in doubt."""
 
@@ -72,7 +75,8 @@ class Growth(NamedTuple):
     final_size: Floats
     intensity_range: Floats
     """At the start."""
-    warnings: list[str]
+    size: Floats
+    peak: Floats
 
 
 @dataclass(frozen=True)
@@ -117,52 +121,107 @@ class CrackGrowth:
             )
         if not 0 < probability < 1:
             raise InputError(f"a probability must lie between 0 and 1, and is {probability:g}.")
-        shape, added = shape_at(self.location), 0.0
-        if self.fatigue_limit and self.threshold:
-            added = ElHaddad(self.fatigue_limit, self.threshold, self.location).intrinsic_size
-        # Stress intensity = stress * sqrt(size * per_size).
-        per_size = math.pi * shape.geometry_factor**2 * shape.radius / 1000
+        final = self._final_size(peak)
+        cycles, start, _ = self._between(
+            size, final, stress_range, peak, self.fatigue_limit or 0.0, probability
+        )
+        rests = (start <= (self.threshold or 0)) | (peak <= 0)
+        cycles = np.where(size >= final, 0.0, np.where(rests, np.inf, cycles))
+        return Growth(cycles, final, start, size, peak)
+
+    def under_worst(
+        self,
+        size: float,
+        ranges: Floats,
+        peaks: Floats,
+        limits: Floats,
+        probability: float,
+        *,
+        must_grow: bool,
+    ) -> Growth:
+        """At each size the fastest of some cycles drives the crack, and the greatest peak of any breaks it.
+
+        `limits` are the fatigue limits at the cycles' own stress ratios. `must_grow` overrules the threshold.
+        """
+        final = self._final_size(peaks.max())
+        sizes = np.geomspace(size, float(np.clip(final, size, _FARTHEST)), _STEPS + 1)[:, None]
+        cycles, start, end = self._between(sizes[:-1], sizes[1:], ranges, peaks, limits, probability)
+        threshold = 0.0 if must_grow else self.threshold or 0.0
+        grows = (np.vstack([start[:1], end[1:]]) > threshold) & (peaks > 0)
+        total = np.where(grows, cycles, np.inf).min(axis=1).sum() if size < final else np.zeros(())
+        return Growth(total, final, start[0].max(), np.array(size), peaks.max())
+
+    @property
+    def _per_size(self) -> float:
+        """Stress intensity = stress * sqrt(size * this)."""
+        shape = shape_at(self.location)
+        return math.pi * shape.geometry_factor**2 * shape.radius / 1000
+
+    def _final_size(self, peak: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            critical = ((self.toughness or np.inf) / np.maximum(peak, 0)) ** 2 / per_size
-            final = np.minimum(self.final_size or np.inf, critical)
-            start, end = (stress_range * np.sqrt((each + added) * per_size) for each in (size, final))
+            critical = ((self.toughness or np.inf) / np.maximum(peak, 0)) ** 2 / self._per_size
+        return np.asarray(np.minimum(self.final_size or np.inf, critical), dtype=float)
+
+    def _between(
+        self,
+        first: Floats,
+        last: Floats,
+        stress_range: Floats,
+        peak: Floats,
+        limit: Floats | float,
+        probability: float,
+    ) -> tuple[Floats, Floats, Floats]:
+        """The cycles from one size to another, whatever the threshold, and the range of stress intensity at each."""
+        with np.errstate(all="ignore"):
+            # El Haddad's length brings a crack of no size to the threshold at the fatigue limit.
+            added = ((self.threshold or 0) / (2 * limit)) ** 2 if self.fatigue_limit else 0.0
+            start, end = (stress_range * np.sqrt(each * self._per_size + added) for each in (first, last))
             deviations = -NormalDist().inv_cdf(probability)
             integral = _integral(self.law.stages, start, end, deviations)
             if self.law.high_ratio_stages:
                 high = _integral(self.law.high_ratio_stages, start, end, deviations)
                 integral = np.where(stress_range <= (1 - _HIGH_RATIO) * peak, high, integral)
-            cycles = 2 * integral / (math.pi * (shape.geometry_factor * stress_range) ** 2)
-        rests = (start <= (self.threshold or 0)) | (peak <= 0)
-        cycles = np.where(size >= final, 0.0, np.where(rests, np.inf, cycles))
-        return Growth(cycles, final, start, self._doubts(size * shape.radius / 1000, peak, cycles))
+            return (
+                2 * integral / (math.pi * (shape_at(self.location).geometry_factor * stress_range) ** 2),
+                start,
+                end,
+            )
 
-    def _doubts(self, depth: Floats, peak: Floats, cycles: Floats) -> list[str]:
-        doubts = threshold_doubts(self.threshold or 0)
+    def warnings(self, cracks: Sequence[Growth]) -> list[str]:
+        cycles, size, peak = np.hstack(
+            [np.reshape([each.cycles, each.size, each.peak], (3, -1)) for each in cracks]
+        )
+        depth = size * shape_at(self.location).radius / 1000
+        warnings = threshold_warnings(self.threshold or 0)
         if self.toughness is None:
-            doubts.append("Without `toughness`, fracture before the final size is not checked.")
+            warnings.append("Without `toughness`, fracture before the final size is not checked.")
         elif self.toughness < 250:
-            doubts.append(
+            warnings.append(
                 f"The toughness, {self.toughness:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62."
             )
         if self.final_size is None:
-            doubts.append("Without `final_size`, check that the critical crack is small against the section.")
+            warnings.append(
+                "Without `final_size`, check that the critical crack is small against the section."
+            )
         if not self.fatigue_limit and ((depth < _LONG_CRACK) & (peak > 0)).any():
-            doubts.append(
+            warnings.append(
                 "A crack less than 1 mm deep can grow faster than Paris's law says, and below the threshold. "
                 "Give `threshold` and `fatigue_limit` for El Haddad's correction."
             )
         if self.threshold and (np.isinf(cycles) & (peak > 0)).any():
-            doubts.append("The threshold has no scatter here: an unlimited life needs a lower bound for it.")
+            warnings.append(
+                "The threshold has no scatter here: an unlimited life needs a lower bound for it."
+            )
         # Eq. 2.205, in which the crack's depth cancels.
         needed = 2 * shape_at(self.location).geometry_factor * float(peak.max(initial=0))
         if self.yield_strength is None or self.yield_strength < needed:
             verdict = (
                 "Give `yield_strength` to check." if self.yield_strength is None else "Expect fewer cycles."
             )
-            doubts.append(
+            warnings.append(
                 f"The plastic zone is too large for Paris's law below a yield strength of {needed:.4g} MPa. {verdict}"
             )
-        return doubts
+        return warnings
 
 
 def _integral(stages: tuple[Stage, ...], start: Floats, end: Floats, deviations: float) -> Floats:

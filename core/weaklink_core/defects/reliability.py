@@ -84,6 +84,13 @@ class ReliableDiagram:
         limits = [self._sample.quantile(self._strengths(self._factors, s), self._tail) for s in sizes.flat]
         return np.reshape(limits, sizes.shape)
 
+    def interpolated_limit(self, sizes: Floats) -> Floats:
+        """The inverse of `allowable_size`, for any number of sizes."""
+        if not self._varying:
+            return self.model.limit(sizes, self.loading)
+        limits, known = self._table
+        return np.asarray(np.exp(np.interp(np.log(sizes.clip(min=1e-300)), known[::-1], limits[::-1])))
+
     def allowable_size(self, amplitudes: ArrayLike) -> Floats:
         """0 where no defect is tolerable, inf where size does not limit. NaN stays NaN."""
         amplitudes = np.asarray(amplitudes, np.float64)
@@ -104,18 +111,18 @@ class ReliableDiagram:
         both = np.reshape(pairs, (*sizes.shape, 2))
         return Estimate(both[..., 0], both[..., 1])
 
-    def doubts(self, sizes: ArrayLike) -> list[str]:
-        doubts = self.model.doubts(sizes, self.loading)
+    def warnings(self, sizes: ArrayLike) -> list[str]:
+        warnings = self.model.warnings(sizes, self.loading)
         if not self._varying and self.reliability != 0.5:
-            doubts.append("No input has scatter, so the reliability has no effect. Give `scatter`.")
+            warnings.append("No input has scatter, so the reliability has no effect. Give `scatter`.")
         for name, scatter in self._varying.items():
             is_strength = name not in ("size", "amplitude") and scatter.distribution == "normal"
             if is_strength and NormalDist().cdf(-1 / scatter.variation) > 0.01 * (1 - self.reliability):
-                doubts.append(
+                warnings.append(
                     f"With {scatter}, `{name}` is negative often enough to matter at this reliability. "
                     "Use lognormal or weibull."
                 )
-        return doubts
+        return warnings
 
     @property
     def _tail(self) -> float:

@@ -1,112 +1,197 @@
-"""The chain at every point: size factor, gradient, equivalent cycles, damage sum."""
+"""The chain over a part: each load's own strength, the damage at every point, and the verdict."""
 
-import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
-from weaklink_core.cycles.loads import LoadBlock
-from weaklink_core.damage.field import greatest_first, is_long
-from weaklink_core.damage.response import WorstBlock
-from weaklink_core.design.usage import SpectrumUsage, Usage
+from weaklink_core.cycles.loads import Load, points_at_once
+from weaklink_core.damage.field import LoadedPart
+from weaklink_core.damage.response import WorstCycle
+from weaklink_core.damage.skipping import greatest_first, is_worth_skipping
+from weaklink_core.design.counter import TYPICAL_SLOPE
+from weaklink_core.design.sizing import Given, SizedLoad, nearest_on_surface, size_loads
+from weaklink_core.design.statics import StaticCheck, check_statics
+from weaklink_core.design.strength import LIFE_BOUNDS, PartStrength
+from weaklink_core.design.usage import LoadUsage, Usage, UsageOf
 from weaklink_core.errors import InputError
-from weaklink_core.hazard.assessment import Population
-from weaklink_core.local.sites import Sites
-from weaklink_core.materials.zone import Component
-from weaklink_core.mesh.region import Region
-from weaklink_core.strength.lognormal import LogNormal
-from weaklink_core.work import Worker, slices
+from weaklink_core.fields import LONGEST_LIFE
+from weaklink_core.materials.zone import Manufacture, Zone
+from weaklink_core.work import slices
 
-_SKIPPED_DAMAGE = 0.5
-"""As a share of the greatest damage sum."""
+# Table 4: under constant and under varying mean stress.
+ALLOWED_DAMAGE: dict[Manufacture, tuple[float, float]] = {
+    "wrought": (0.3, 0.1),
+    "cast": (0.5, 0.2),
+    "welded": (0.5, 0.2),
+    "machined": (1.0, 1.0),
+}
+_CONSTANT_MEAN = 0.01
+"""Mean stresses count as one if they differ by less than this share of the specimens' fatigue limit."""
+_SEARCHED_ABOVE = 0.98
+"""A point gets a full search if its quick estimate reaches this share of the worst, in stress."""
 
 
 @dataclass(frozen=True, eq=False)
-class LoadedPart:
-    region: Region
-    sites: Sites
-    blocks: tuple[LoadBlock, ...]
-    symmetry: float
-    worker: Worker
-    may_skip: bool = True
-    """Whether a long history may go uncounted where it cannot matter."""
+class Design:
+    """The chain's results. Arrays have a row for each of `sites`, and so `critical` is such a row."""
 
+    part: LoadedPart
+    given: Given
+    loads: Sequence[SizedLoad]
+    sites: Ints
+    above: Ints
+    """The surface site whose gradient each takes."""
+    usage: Usage
+    is_skipped: Mask
+    statics: StaticCheck
 
-def with_size(
-    component: Component, part: LoadedPart, effective_area: float | None, *, keep_factor: bool = False
-) -> tuple[Component, float]:
-    """The component with its size factor, and the effective area that gives it.
+    @property
+    def zone(self) -> Zone:
+        return self.loads[0].strength.zone
 
-    The area follows from Findley's damage, whose k follows from the size factor; a few rounds settle both.
-    """
-    for _ in range(20):
-        area = effective_area or _effective_area(component, part)
-        if keep_factor:
-            return component, area
-        earlier = component.findley.k
-        component = replace(component, size_factor=component.size_factor_of(area))
-        if effective_area or abs(component.findley.k - earlier) < 1e-4:
-            return component, area
-    raise InputError("the effective area and Findley's k do not settle. Give `effective_area`, or `k`.")
+    @property
+    def total_cycles(self) -> float:
+        return sum(load.repeats for load in self.part.loads)
 
+    @property
+    def allowed_damage_at_constant_mean(self) -> float:
+        return self.given.allowed_damage or ALLOWED_DAMAGE[self.zone.manufacture][0]
 
-def usage_at(component: Component, part: LoadedPart, chosen: Ints, gradient: Floats) -> tuple[Usage, Mask]:
-    """At the chosen sites, for each of which `gradient` has a row; and where a long history went uncounted.
-
-    There the usage is that of the history's greatest cycle, repeated as often as any cycle can be.
-    """
-    counted = sum(len(block.series.samples) for block in part.blocks if block.series)
-    if not (part.may_skip and is_long(len(chosen), counted)):
-        return _usage(component, part, part.blocks, chosen, gradient), np.zeros(len(chosen), bool)
-    envelopes = [
-        replace(block, series=None, cycles=block.repeats * block.series.bounds.most_cycles)
-        if block.series
-        else block
-        for block in part.blocks
-    ]
-    usage = _usage(component, part, envelopes, chosen, gradient)
-    usage.has_constant_mean[:] = False
-
-    def count(rows: Ints) -> Floats:
-        found = _usage(component, part, part.blocks, chosen[rows], gradient[rows])
-        usage.damage_sum[rows], usage.safety_factor[rows] = found.damage_sum, found.safety_factor
-        usage.is_low_cycle[rows] = found.is_low_cycle
-        return found.damage_sum
-
-    is_skipped = greatest_first(usage.damage_sum, count, _SKIPPED_DAMAGE)
-    # A point that may pass the fatigue limit decides the verdict unless a counted one that does is more damaged.
-    decisive = usage.damage_sum[~is_skipped & usage.is_low_cycle].max(initial=0)
-    doubtful = np.flatnonzero(is_skipped & usage.is_low_cycle & (usage.damage_sum >= decisive))
-    if len(doubtful):
-        count(doubtful)
-        is_skipped[doubtful] = False
-    return usage, is_skipped
-
-
-def _usage(
-    component: Component, part: LoadedPart, blocks: Sequence[LoadBlock], chosen: Ints, gradient: Floats
-) -> Usage:
-    counted = [block.series.points_at_once for block in blocks if block.series]
-    runs = slices(len(chosen), min([WorstBlock(component.findley, tuple(blocks)).points_at_once, *counted]))
-    chunks = ((part.sites.tensors[chosen[run]], gradient[run]) for run in runs)
-    answers = list(part.worker.map("Damage", SpectrumUsage(component, blocks), chunks, len(runs)))
-    return Usage(
-        np.concatenate([each.damage_sum for each in answers]),
-        np.concatenate([each.safety_factor for each in answers]),
-        np.concatenate([each.is_low_cycle for each in answers]),
-        np.concatenate([each.has_constant_mean for each in answers]),
-    )
-
-
-def _effective_area(component: Component, part: LoadedPart) -> float:
-    scatter = LogNormal(1, component.material.reference_scatter, 1)
-    response = WorstBlock(component.findley, part.blocks)
-    skin = replace(part.sites, assessed=np.flatnonzero(part.sites.within(part.region.surface)))
-    surface = Population(replace(part.region, volume=None), "surface", scatter, skin, response, part.worker)
-    if surface.peak <= 0:
-        raise InputError(
-            "Findley's damage is nowhere positive on the surface. Check the load and `not_surface`."
+    @cached_property
+    def allowed_damage(self) -> Floats:
+        varies = (
+            self.usage.greatest_mean - self.usage.least_mean
+            > _CONSTANT_MEAN * self.zone.material.fatigue_limit
         )
-    return part.symmetry * math.exp(surface.effective_sizes["surface"].log_total)
+        lesser = self.given.allowed_damage or ALLOWED_DAMAGE[self.zone.manufacture][1]
+        return np.where(varies, lesser, self.allowed_damage_at_constant_mean)
+
+    @cached_property
+    def used(self) -> Floats:
+        """The damage sum over the allowed one."""
+        return self.usage.damage_sum / self.allowed_damage
+
+    @cached_property
+    def critical(self) -> int:
+        """The most damaged point."""
+        return int(np.lexsort((self.usage.safety_factor, -self.used))[0])
+
+    @cached_property
+    def deciding(self) -> int | None:
+        """The most damaged of those where a cycle passes the limit: below it, cycles do harm only after such a one."""
+        row = int(np.lexsort((self.usage.safety_factor, -self.used, ~self.usage.is_low_cycle))[0])
+        return row if self.usage.is_low_cycle[row] else None
+
+    @property
+    def passes(self) -> bool:
+        endures = self.deciding is None or bool(self.total_cycles and self.used[self.deciding] <= 1)
+        return endures and not self.statics.breaks
+
+    @cached_property
+    def lives(self) -> Floats:
+        """In the job's cycles. A point that no cycle takes past the limit lasts as long as the part, at least."""
+        cycles = self.total_cycles or 1.0
+        lives = cycles / np.maximum(self.used, cycles / LONGEST_LIFE)
+        of_part = LONGEST_LIFE if self.deciding is None else lives[self.deciding]
+        return np.where(self.usage.is_low_cycle, lives, np.maximum(lives, of_part))
+
+    @property
+    def life(self) -> float:
+        return min(float(self.lives.min()), LIFE_BOUNDS[0] if self.statics.breaks else LONGEST_LIFE)
+
+    @cached_property
+    def at_critical(self) -> list[LoadUsage]:
+        return [self.critical_usage(each, each.load) for each in self.loads]
+
+    def critical_usage(self, sized: SizedLoad, load: Load) -> LoadUsage:
+        """Of a load in the place of one of the job's."""
+        gradients = sized.gradients[self.above[[self.critical]]]
+        return UsageOf(load, sized.strength).in_full(self.critical_stress(sized), gradients)
+
+    def critical_stress(self, sized: SizedLoad) -> Floats:
+        """(1, cases, 6), as assessed."""
+        return sized.sites.tensors[self.sites[[self.critical]]]
+
+    @cached_property
+    def leading(self) -> int:
+        """The load that does most damage at the critical point, or comes nearest to the limit."""
+        ranks = [(-each.usage.damage_sum[0], each.usage.safety_factor[0]) for each in self.at_critical]
+        return ranks.index(min(ranks))
+
+    @property
+    def leader(self) -> SizedLoad:
+        return self.loads[self.leading]
+
+    def gain_by_recounting(self, index: int) -> float:
+        """The factor on the critical point's damage, if one of the loads were counted as a history that repeats."""
+        sized, total = self.loads[index], float(self.usage.damage_sum[self.critical])
+        if (recounted := sized.load.recounted()) is sized.load or self.deciding is None or not total:
+            return 1.0
+        added = (
+            self.critical_usage(sized, recounted).usage.damage_sum - self.at_critical[index].usage.damage_sum
+        )
+        return 1 + float(added[0]) / total
+
+    @property
+    def equivalent_amplitude(self) -> float:
+        """The constant one of equal damage, on the curve of the leading load (eq. 2.139)."""
+        curves, cycles = (
+            self.at_critical[self.leading].curves,
+            sum(each.repeats * each.cycles_per_repeat for each in self.part.loads) or 1.0,
+        )
+        share = curves.knee_cycles * self.usage.damage_sum[self.critical] / cycles
+        return float((curves.reduced_limit * share ** (1 / curves.slope))[0])
+
+    @property
+    def support_factor(self) -> float:
+        """At the critical point: the leading load's Findley damage on the surface over that which was assessed."""
+        sized = self.leader
+        both = np.concatenate(
+            [self.part.sites.tensors[self.sites[[self.critical]]], self.critical_stress(sized)]
+        )
+        on_surface, assessed = WorstCycle.of(sized.strength.findley, sized.load)(both)
+        return float(on_surface / assessed) if assessed > 0 else 1.0
+
+
+def run_design(strength: PartStrength, part: LoadedPart, given: Given) -> Design:
+    if not len(part.region.surface):
+        raise InputError("the design chain needs a free surface, and none is left. Check `not_surface`.")
+    loads = size_loads(strength, part, given)
+    sites = part.sites.assessed if strength.zone.is_internal else part.surface_sites
+    above = nearest_on_surface(part, sites)
+
+    def usage_at(rows: Ints, *, quick: bool = False) -> Usage:
+        return reduce(operator.add, (_usage(part, each, sites[rows], above[rows], quick) for each in loads))
+
+    skips = part.may_skip and is_worth_skipping(len(sites), sum(load.counted_samples for load in part.loads))
+    usage, is_skipped = usage_at(np.arange(len(sites)), quick=skips), np.full(len(sites), skips)
+    statics = check_statics(part, strength.zone, is_notch_blunted=bool(given.distance_method))
+    design = Design(part, given, loads, sites, above, usage, is_skipped, statics)
+
+    def severities() -> list[Floats]:
+        """By which a point may decide: its damage, that among points past the limit, and its safety factor."""
+        damage = replace(design).used ** (1 / TYPICAL_SLOPE)
+        return [damage, damage * usage.is_low_cycle, 1 / usage.safety_factor.clip(min=1e-9)]
+
+    for kind in range(3 if skips else 0):
+
+        def search(rows: Ints, kind: int = kind) -> Floats:
+            if len(new := rows[is_skipped[rows]]):
+                usage.fill(new, usage_at(new))
+                is_skipped[new] = False
+            return severities()[kind][rows]
+
+        greatest_first(severities()[kind], search, _SEARCHED_ABOVE)
+    return design
+
+
+def _usage(part: LoadedPart, sized: SizedLoad, sites: Ints, above: Ints, quick: bool) -> Usage:
+    runs = slices(len(sites), points_at_once([sized.load], counting=True))
+    chunks = ((sized.sites.tensors[sites[run]], sized.gradients[above[run]]) for run in runs)
+    return Usage.end_to_end(
+        list(part.worker.map("Damage", UsageOf(sized.load, sized.strength, quick), chunks, len(runs)))
+    )

@@ -1,76 +1,68 @@
-"""Mean-stress corrections: from a counted cycle to the fully reversed amplitude of equal damage."""
+"""Mean-stress corrections: from a cycle of normal stress to the fully reversed amplitude of equal damage."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.tensors import principal_stresses, to_matrix
+from weaklink_core.compiled import kernel
 
 _LEAST_RESERVE = 1e-3
 """A mean stress that leaves no strength multiplies the amplitude by the inverse of this."""
-
-_TIE = 0.01
-"""Principal amplitudes within this share of the greatest compete, as the two do in torsion."""
-
-
-class MeanStress(Protocol):
-    def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats: ...
-
-    @property
-    def amplitude_power(self) -> float:
-        """The corrected amplitude is at most `ceiling(greatest)` times (amplitude / greatest) to this power."""
-
-    def ceiling(self, greatest: Floats) -> Floats:
-        """The most that a cycle within +-`greatest` can count."""
-
-    @property
-    def is_homogeneous(self) -> bool: ...
+_TABLE_STEPS = 2048
 
 
 @dataclass(frozen=True)
-class Uncorrected:
-    amplitude_power = 1.0
+class MeanStress:
+    """No correction; the others derive from it."""
+
     is_homogeneous = True
+    feels_mean_stress = False
 
     def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats:
         return amplitudes
 
-    def ceiling(self, greatest: Floats) -> Floats:
-        return greatest
+    @cached_property
+    def table(self) -> Floats:
+        """For `corrected`, which stands in for this while a direction is searched."""
+        return np.empty(0)
 
 
 @dataclass(frozen=True)
-class SmithWatsonTopper(Uncorrected):
+class SmithWatsonTopper(MeanStress):
     """A cycle wholly in compression does no damage."""
 
-    amplitude_power = 0.5
+    feels_mean_stress = True
 
     def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats:
         return np.sqrt(amplitudes * np.maximum(peaks, 0))
 
+    @cached_property
+    def table(self) -> Floats:
+        return np.zeros(1)
+
 
 @dataclass(frozen=True)
-class Diagram:
-    """By a fatigue limit against mean stress that has one summit."""
+class Diagram(MeanStress):
+    """By a fatigue limit against mean stress, which stays the same beyond a mean of +-`reach`."""
 
     limit: Callable[[Floats], Floats]
-    amplitude_power = 1.0
+    reach: float
     is_homogeneous = False
+    feels_mean_stress = True
 
     def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats:
         return amplitudes / self._reserve(peaks - amplitudes)
 
-    def ceiling(self, greatest: Floats) -> Floats:
-        least: Floats = np.minimum(self._reserve(greatest), self._reserve(-greatest))
-        return greatest / np.minimum(least, 1)
+    @cached_property
+    def table(self) -> Floats:
+        return tabulated(self._reserve, self.reach, _TABLE_STEPS)
 
     def _reserve(self, means: Floats) -> Floats:
-        return np.asarray(
-            np.maximum(self.limit(means) / self.limit(np.zeros(1)), _LEAST_RESERVE), dtype=float
-        )
+        share = self.limit(means) / self.limit(np.zeros(1))
+        return np.asarray(np.maximum(share, _LEAST_RESERVE), dtype=float)
 
 
 @dataclass(frozen=True)
@@ -83,21 +75,28 @@ class GoodmanLine:
         return 1 - np.maximum(means, 0) / self.tensile_strength
 
 
-def corrected_cycle(history: Floats, correction: MeanStress) -> Floats:
-    """(points,): a history (points, instants, 6) as one cycle, along the direction of greatest normal amplitude."""
-    rows, greatest = np.arange(len(history)), np.zeros(len(history))
-    start, end = history[:, 0].copy(), history[:, 0].copy()
-    for instant in range(history.shape[1] - 1):
-        later = history[:, instant + 1 :]
-        ranges = np.abs(principal_stresses(later - history[:, instant, None])).max(axis=2)
-        best = ranges.argmax(axis=1)
-        wider = ranges[rows, best] > greatest
-        greatest[wider] = ranges[rows, best][wider]
-        start[wider], end[wider] = history[wider, instant], later[rows, best][wider]
-    swing, mean = to_matrix(end - start) / 2, to_matrix(end + start) / 2
-    # Where the amplitude is the same in a whole plane, the mean stress picks the directions in it.
-    lean = 1e-7 * greatest / np.abs(mean).max(axis=(1, 2)).clip(min=1e-100)
-    axes = np.linalg.eigh(swing + lean[:, None, None] * mean)[1]
-    swings, means = (np.einsum("pia,pij,pja->pa", axes, each, axes) for each in (swing, mean))
-    amplitudes = np.abs(swings) * (np.abs(swings) >= (1 - _TIE) * greatest[:, None] / 2)
-    return np.asarray(correction(amplitudes.ravel(), (means + amplitudes).ravel()).reshape(-1, 3).max(axis=1))
+def tabulated(function: Callable[[Floats], Floats], reach: float, steps: int) -> Floats:
+    """For `looked_up`: the steps per MPa, then the values at even steps from -reach to reach."""
+    return np.concatenate([[steps / (2 * reach)], function(np.linspace(-reach, reach, steps + 1))])
+
+
+@kernel(fastmath={"contract"})
+def looked_up(table: Floats, mean: float) -> float:
+    steps = len(table) - 2
+    place = min(max(mean * table[0] + steps / 2, 0.0), steps - 1e-9)
+    below = int(place)
+    return float(table[below + 1] + (place - below) * (table[below + 2] - table[below + 1]))
+
+
+@kernel(fastmath={"contract"})
+def corrected(table: Floats, amplitudes: Floats, peaks: Floats, count: int, values: Floats) -> None:
+    """An empty table is no correction, and one of a single entry that of Smith, Watson and Topper."""
+    if len(table) == 0:
+        for i in range(count):
+            values[i] = amplitudes[i]
+    elif len(table) == 1:
+        for i in range(count):
+            values[i] = np.sqrt(amplitudes[i] * max(peaks[i], 0.0))
+    else:
+        for i in range(count):
+            values[i] = amplitudes[i] / looked_up(table, peaks[i] - amplitudes[i])

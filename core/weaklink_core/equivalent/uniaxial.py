@@ -1,48 +1,52 @@
 """The uniaxial cycle that does the same Findley damage as a multiaxial one (Kauppila eq. 2.193 to 2.203)."""
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.criteria.findley import FindleyResult, findley
+from weaklink_core.compiled import kernel
+from weaklink_core.criteria.findley import findley
+from weaklink_core.cycles.cycles import PointCycles
 from weaklink_core.tensors import principal_stresses
 
 
-@dataclass(frozen=True, eq=False)
-class UniaxialCycle:
-    mean: Floats
-    amplitude: Floats
+def uniaxial_cycles(instants: Floats, k: float) -> PointCycles:
+    """One for each point of (points, instants, 6), with its mean and plane. A uniaxial cycle gives itself."""
+    plane, shears = findley(instants, k), np.zeros((2, len(instants)))
+    if (closed := plane.normal_stress < 0).any():
+        shears[0, closed] = findley(instants[closed], 0).damage
+        shears[1, closed] = np.ptp(principal_stresses(instants[closed]), axis=-1).max(axis=1) / 2
+    means, amplitudes = _each(plane.shear_amplitude, plane.normal_stress, float(k), shears)
+    return PointCycles.one_each(amplitudes, means, plane.planes)
 
-    def angle(self, k: float) -> Floats:
-        """Of its critical plane's normal to its axis, in degrees."""
-        return np.degrees(np.arctan2(self.amplitude, k * (self.mean + self.amplitude))) / 2
+
+def plane_angle(mean: float, amplitude: float, k: float) -> float:
+    """Between a uniaxial cycle's axis and the normal of its critical plane, in degrees."""
+    return math.degrees(math.atan2(amplitude, k * (mean + amplitude))) / 2
 
 
-def uniaxial_cycle(history: Floats, plane: FindleyResult, k: float) -> UniaxialCycle:
-    """For histories (points, instants, 6) with these critical planes. A uniaxial history gives itself.
+@kernel(fastmath={"contract"})
+def uniaxial(
+    shear: float, normal: float, k: float, most_shear: float, peak_shear: float
+) -> tuple[float, float]:
+    """Mean and amplitude, from the shear amplitude and the greatest normal stress on the critical plane.
 
     With compression on the plane, the thesis's amplitude grows without bound, and then has no root. There the
-    cycle may have no more shear than the real history, in amplitude or at its peak.
+    cycle may have no more shear than the real one has on any plane, in amplitude or at its peak.
     """
-    shear, damage = plane.shear_amplitude, plane.damage
-    opening = shear + 2 * k * plane.normal_stress
-    closed = plane.normal_stress < 0
-    solvable = opening > 0
-    amplitude = np.where(closed, np.inf, 0.0)
-    amplitude[solvable] = 2 * damage[solvable] * np.sqrt(shear[solvable] / opening[solvable])
-    least_peak = np.zeros(len(shear))
-    if closed.any():
-        amplitude[closed] = np.minimum(amplitude[closed], 2 * findley(history[closed], 0).damage)
-        greatest_shear = np.ptp(principal_stresses(history[closed]), axis=-1).max(axis=1)
-        least_peak[closed] = np.minimum(2 * amplitude[closed] - greatest_shear, 0)
-    peak = np.divide(damage**2 - amplitude**2 / 4, k * damage, out=least_peak.copy(), where=damage > 0)
-    return UniaxialCycle(np.maximum(peak, least_peak) - amplitude, amplitude)
+    damage, opening, least_peak = shear + k * normal, shear + 2 * k * normal, 0.0
+    amplitude = 2 * damage * math.sqrt(shear / opening) if opening > 0 else 2 * most_shear * (normal < 0)
+    if normal < 0:
+        amplitude = min(amplitude, 2 * most_shear)
+        least_peak = min(2 * (amplitude - peak_shear), 0.0)
+    peak = (damage * damage - amplitude * amplitude / 4) / (k * damage) if damage > 0 else least_peak
+    return max(peak, least_peak) - amplitude, amplitude
 
 
-def counted_cycle(shear_amplitude: Floats, normal_stress: Floats, k: float) -> UniaxialCycle:
-    """For cycles that are known only on their plane. Compression on it earns no credit."""
-    opening = k * np.maximum(normal_stress, 0)
-    steepness = shear_amplitude / (shear_amplitude + 2 * opening).clip(min=1e-300)
-    amplitude = 2 * (shear_amplitude + opening) * np.sqrt(steepness)
-    return UniaxialCycle(opening / k * (1 + steepness) - amplitude, amplitude)
+@kernel()
+def _each(shear: Floats, normal: Floats, k: float, shears: Floats) -> Floats:
+    cycles = np.empty((2, len(shear)))
+    for i in range(len(shear)):
+        cycles[0, i], cycles[1, i] = uniaxial(shear[i], normal[i], k, shears[0, i], shears[1, i])
+    return cycles

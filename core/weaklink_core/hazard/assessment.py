@@ -1,15 +1,14 @@
 """The whole path: stress at sites -> equivalent stress -> hazard -> failure probability and fields."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.criteria.findley import Findley
 from weaklink_core.damage.field import StressField, stress_field
 from weaklink_core.damage.response import Response
 from weaklink_core.errors import InputError
@@ -43,7 +42,7 @@ class Population:
     response: Response
     worker: Worker
     may_skip: bool = True
-    """Whether a long history may go uncounted where it cannot matter."""
+    """Whether a long history may get a quick estimate where it cannot matter."""
 
     def __post_init__(self) -> None:
         if self.domain_name == "volume" and self.region.volume is None:
@@ -75,8 +74,18 @@ class Population:
     @property
     def findley_damage(self) -> Floats | None:
         """At each site."""
-        criterion = self.response.criterion
-        return self.field.values * criterion.damage_per_amplitude if isinstance(criterion, Findley) else None
+        return None if self.field.planes is None else self.field.planes[:, 0]
+
+    @property
+    def is_proportional(self) -> bool:
+        """Whether the equivalent stress is proportional to the load factor."""
+        return self.response.is_homogeneous and not self.sites.has_static
+
+    @cached_property
+    def peak_stress(self) -> Floats:
+        """(1, cases, 6): the local stress where the equivalent stress is greatest."""
+        inside = self.sites.within(self.domain)
+        return self.sites.tensors[[int(np.where(inside, self.field.values, -np.inf).argmax())]]
 
     @cached_property
     def samples(self) -> dict[DomainName, StressSample]:
@@ -108,7 +117,9 @@ class Population:
         if load_factor == 1:
             return Flaws(self.samples[self.domain_name], self.strength)
         needed = np.flatnonzero(self.sites.within(self.domain))
-        field = stress_field(self.sites, self.response.scaled(load_factor), self.worker, needed)
+        field = stress_field(
+            self.sites, self.response.scaled(load_factor), self.worker, needed, may_skip=self.may_skip
+        )
         return Flaws(StressSample(self.domain, field), self.strength)
 
 
@@ -140,9 +151,14 @@ class Assessment:
         def at_load(load_factor: float) -> ProportionalHazard:
             return ProportionalHazard([each.flaws(load_factor) for each in self.populations], self.symmetry)
 
-        if all(population.response.is_homogeneous for population in self.populations):
+        if all(population.is_proportional for population in self.populations):
             return at_load(1.0)
         return PreloadedHazard(at_load)
+
+    @cached_property
+    def load_factor(self) -> Callable[[float], float | None]:
+        """For a failure probability; None if no load factor gives it."""
+        return cache(self.against_load.load_factor)
 
     @cached_property
     def curve(self) -> tuple[Floats, Floats]:
@@ -152,9 +168,14 @@ class Assessment:
 
 def peak_stress_load_factor(population: Population, fatigue_limit: float) -> float | None:
     """The classical estimate: the load factor that brings the peak equivalent stress to the fatigue limit."""
-    if population.response.is_homogeneous:
+    if population.is_proportional:
         return fatigue_limit / population.peak if population.peak > NO_STRESS else None
     return load_for_usage(lambda each: population.flaws(each).sample.peak / fatigue_limit)
+
+
+def fails_unloaded(population: Population, fatigue_limit: float) -> bool:
+    """Whether the preload alone brings the peak equivalent stress to the fatigue limit."""
+    return not population.is_proportional and population.flaws(0.0).sample.peak >= fatigue_limit
 
 
 def _effective_size(sample: StressSample, strength: Strength) -> Integral:

@@ -7,18 +7,12 @@ from functools import reduce
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints
-from weaklink_core.fields import Fields
+from weaklink_core.fields import GREATEST_SAFETY_FACTOR, LEAST_LOG10, Fields
 from weaklink_core.hazard.assessment import Assessment, Population
 from weaklink_core.hazard.part import hazard_of, probability_of
 from weaklink_core.hazard.sample import Integral
 from weaklink_core.mesh.patches import Domain
 from weaklink_core.strength.protocol import log_positive
-
-GREATEST_SAFETY_FACTOR = 1000.0
-"""Stands for 'no limit', since solvers cannot draw infinity."""
-
-LEAST_LOG10 = -40.0
-"""Stands for 'no hazard', and keeps a contour's colours for the range that matters."""
 
 EFFECTIVE_SIZE_NAMES = {"surface": "effective_area", "volume": "effective_volume"}
 
@@ -84,7 +78,7 @@ def _stress_fields(populations: Sequence[Population]) -> dict[str, Floats]:
         usage[points], fields["equivalent_stress"][points] = stress / population.strength.median, stress
         if population.field.planes is not None and (damage := population.findley_damage) is not None:
             fields["findley_damage"][points] = damage[governing]
-            fields["critical_plane_normal"][points] = population.field.planes[governing, 1:]
+            fields["critical_plane_normal"][points] = population.field.planes[governing, 3:]
         if "counted" in fields:
             fields["counted"][points] = ~population.field.is_skipped[governing]
     return fields | {"safety_factor": 1 / np.maximum(usage, 1 / GREATEST_SAFETY_FACTOR)}

@@ -119,7 +119,9 @@ def _describe_faces(faces: Patches, sites: Sites) -> tuple[Floats, Floats, Float
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(min=1e-300)
     normals *= np.where(normals @ [1, np.e, np.pi**2] < 0, -1, 1)[:, None] * (not faces.is_broad)
     stress = to_matrix(
-        np.einsum("n,pncs->pcs", faces.shape.values(middle)[0], sites.tensors[sites.of(faces)])
+        np.einsum(
+            "n,pncs->pcs", faces.shape.values(middle)[0], sites.tensors[sites.of(faces), : sites.case_count]
+        )
     )
     across = np.abs(np.einsum("pi,pcij,pj->pc", normals, stress, normals)).max(axis=1)
     tractions = across / np.linalg.norm(stress, axis=(2, 3)).max(axis=1).clip(min=1e-300)

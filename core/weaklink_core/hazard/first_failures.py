@@ -29,9 +29,7 @@ def first_failure_shares(assessment: Assessment) -> Floats:
     populations, part = assessment.populations, assessment.against_load
     probability = float(probability_of(assessment.log_hazard))
     is_scale_free = (
-        len(populations) == 1
-        and populations[0].strength.is_power_law
-        and populations[0].response.is_homogeneous
+        len(populations) == 1 and populations[0].strength.is_power_law and populations[0].is_proportional
     )
     if probability < _RARE or is_scale_free:
         return np.concatenate(

@@ -3,15 +3,17 @@
 import math
 from dataclasses import replace
 from functools import cache
+from typing import cast
 
-from weaklink_core.damage.miner import Spectrum, at_life
+from weaklink_core.damage.miner import MinerSum
 from weaklink_core.hazard.assessment import Assessment, Population
 from weaklink_core.hazard.part import Flaws, PartHazard, ProportionalHazard, log_hazard_of, solve_rising
+from weaklink_core.strength.protocol import Strength
 
 
 def against_load_at(assessment: Assessment, times: float) -> PartHazard:
     """After the spectrum has been applied so many times."""
-    if all(each.response.is_homogeneous for each in assessment.populations):
+    if all(each.is_proportional for each in assessment.populations):
         return _hazard(assessment, assessment, times)
     return _repeated(assessment, times).against_load
 
@@ -25,7 +27,7 @@ def times_to(assessment: Assessment, probability: float) -> float | None:
         is_exact = all(
             each.response.serves_every_life
             for each in assessment.populations
-            if isinstance(each.response, Spectrum)
+            if isinstance(each.response, MinerSum)
         )
         if found is None or is_exact or abs(math.log(found / times)) < 1e-4:
             break
@@ -56,7 +58,7 @@ def _repeated(assessment: Assessment, times: float) -> Assessment:
 
 
 def _at(population: Population, times: float) -> Population:
-    if not isinstance(population.response, Spectrum):
+    if not isinstance(population.response, MinerSum):
         return population
-    strength = at_life(population.response.law, population.response.law.cycles * times)
-    return replace(population, strength=strength, response=population.response.repeated(times))
+    response = population.response.repeated(times)
+    return replace(population, strength=cast(Strength, response.law), response=response)

@@ -32,19 +32,19 @@ class ScatteredLoad:
         def log_hazards(loads: Floats) -> Floats:
             return np.array([max(part.log_hazard(math.exp(load)), _NO_HAZARD) for load in loads])
 
-        logs, doubts = log_hazards(self._loads), np.ones(len(self._loads) - 1)
+        logs, errors = log_hazards(self._loads), np.ones(len(self._loads) - 1)
         self._log_hazard = PchipInterpolator(self._loads, logs)
         # Above a threshold the hazard rises too sharply for even steps: halve those that matter.
         for _ in range(12):
-            steps = np.flatnonzero(doubts * self._at_stake(logs, probabilities) > _TOLERANCE)
+            steps = np.flatnonzero(errors * self._at_stake(logs, probabilities) > _TOLERANCE)
             if not len(steps):
                 break
             middles = (self._loads[steps] + self._loads[steps + 1]) / 2
             found = log_hazards(middles)
             missed = np.abs(probability_of(found) - probability_of(self._log_hazard(middles)))
-            doubts[steps] = missed / probability_of(np.maximum(logs[steps], logs[steps + 1])).clip(min=1e-300)
-            doubts[steps] += np.minimum(logs[steps], logs[steps + 1]) == _NO_HAZARD
-            doubts = np.insert(doubts, steps + 1, doubts[steps])
+            errors[steps] = missed / probability_of(np.maximum(logs[steps], logs[steps + 1])).clip(min=1e-300)
+            errors[steps] += np.minimum(logs[steps], logs[steps + 1]) == _NO_HAZARD
+            errors = np.insert(errors, steps + 1, errors[steps])
             self._loads, logs = np.insert(self._loads, steps + 1, middles), np.insert(logs, steps + 1, found)
             self._log_hazard = PchipInterpolator(self._loads, logs)
 

@@ -26,6 +26,8 @@ the rest covers kinks in the equivalent stress, whose error the estimate sees on
 _ALWAYS_EXACT = 500
 """A domain with no more patches than this leaves none rough."""
 
+_NOT_CONVEX = 1.1
+"""By this, a response that is not convex is taken to exceed the bound that a convex one would have."""
 _LEAST_TURNING = 1e-3
 """Where a long history is counted, a patch whose stress turns less takes its equivalent stress from its nodes."""
 
@@ -56,14 +58,16 @@ class _Group:
         self.sites = field.sites.of(patches)
         self.node_peaks, self.ceilings = np.empty(len(patches)), np.empty(len(patches))
         self.rough_stress = np.empty((len(patches), len(patches.rule.weights)))
-        slopes, interpolation = field.response.slopes, patches.interpolation(patches.rule.points)
+        slopes, interpolation = field.slopes, patches.interpolation(patches.rule.points)
+
+        margin = 1.0 if field.response.is_convex else _NOT_CONVEX
 
         def fill(rows: slice) -> None:
             # Nodes first, since numpy reduces short rows slowly.
             at_nodes = field.values[self.sites[rows].T]
             self.node_peaks[rows] = at_nodes.max(axis=0)
             ceilings = stress_ceilings(patches, self.sites[rows], field.sites.tensors, field.values, slopes)
-            self.ceilings[rows] = np.maximum(ceilings, self.node_peaks[rows])
+            self.ceilings[rows] = np.maximum(ceilings, self.node_peaks[rows]) * margin
             self.rough_stress[rows] = np.minimum(
                 np.einsum("qn,np->qp", interpolation, at_nodes), self.ceilings[rows]
             ).T
@@ -77,7 +81,7 @@ class _Group:
         scalar = np.zeros(len(stress), bool)
         if self.field.is_costly and len(stress):
             scalar = (
-                turning(self.sites[boxes.patches], self.field.sites.tensors, self.field.response.slopes)
+                turning(self.sites[boxes.patches], self.field.sites.tensors, self.field.slopes)
                 < _LEAST_TURNING
             )
         stress[scalar], stress[~scalar] = (

@@ -1,12 +1,11 @@
 """The point and line methods of the theory of critical distances (Kauppila 2.7.1)."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
-from weaklink_core.damage.response import Response
 from weaklink_core.local.gradient import surface_rays
 from weaklink_core.local.rays import Rays
 from weaklink_core.local.sites import Sites
@@ -16,6 +15,15 @@ from weaklink_core.work import Worker, slices
 DistanceMethod = Literal["point", "line"]
 
 _LINE_POINTS = 8
+
+
+class Severity(Protocol):
+    """Says which of a site's faces is the worst."""
+
+    def __call__(self, tensors: Floats) -> Floats: ...
+
+    @property
+    def points_at_once(self) -> int: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +37,15 @@ class Subsurface:
 
 
 def below_surface(
-    region: Region, sites: Sites, response: Response, method: DistanceMethod, length: float, worker: Worker
+    region: Region, sites: Sites, response: Severity, method: DistanceMethod, length: float, worker: Worker
 ) -> Subsurface:
     """The stress at half of `length`, or its mean over twice that. Of a site's faces, the worst counts."""
     depths, weights = np.array([length / 2]), np.ones(1)
     if method == "line":
         abscissae, weights = np.polynomial.legendre.leggauss(_LINE_POINTS)
         depths, weights = length * (abscissae + 1), weights / 2
-    bundles = surface_rays(region, sites)
     parts = [
-        _along(rays, depths, weights) for rays in worker.counting("Critical distance", bundles, len(bundles))
+        _along(rays, depths, weights) for rays in surface_rays("Critical distance", region, sites, worker)
     ]
     starts, tensors, is_thin, spacing = map(np.concatenate, zip(*parts, strict=True))
     levels = np.concatenate([response(tensors[run]) for run in slices(len(starts), response.points_at_once)])

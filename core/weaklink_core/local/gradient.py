@@ -1,17 +1,17 @@
 """The relative stress gradient at every surface node (Kauppila 2.9.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
-from weaklink_core.cycles.loads import LoadBlock
 from weaklink_core.local.probe import Probe
 from weaklink_core.local.rays import Rays
 from weaklink_core.local.sites import Sites
 from weaklink_core.mesh.region import Region
-from weaklink_core.tensors import von_mises
+from weaklink_core.tensors import deviator_coordinates, von_mises
 from weaklink_core.work import Worker, slices
 
 _SAME_FACE = np.cos(np.radians(30))
@@ -24,66 +24,75 @@ class Gradients:
     """A row for each site; zero off the surface."""
 
     values: Floats
-    """In 1/mm."""
+    """(sites, cycles), in 1/mm."""
     node_spacing: Floats
     """Along the normal."""
     is_too_thin: Mask
     """The part ends before the depth asked for, so a lesser one was taken, or none."""
 
 
-def surface_rays(region: Region, sites: Sites) -> list[Rays]:
+def surface_rays(title: str, region: Region, sites: Sites, worker: Worker) -> Iterator[Rays]:
     probe = Probe(region.mesh, sites)
-    return [
-        Rays(region.mesh, sites, probe, group.take(np.arange(run.start, run.stop)))
-        for group in region.surface.groups
-        for run in slices(len(group), _FACES_AT_ONCE)
-    ]
+    runs = [(group, run) for group in region.surface.groups for run in slices(len(group), _FACES_AT_ONCE)]
+    for group, run in worker.counting(title, runs, len(runs)):
+        yield Rays(region.mesh, sites, probe, group.take(np.arange(run.start, run.stop)))
 
 
 def relative_gradients(
-    region: Region, sites: Sites, blocks: Sequence[LoadBlock], depth: float, worker: Worker
+    region: Region, sites: Sites, cycles: Sequence[Floats], depth: float, worker: Worker
 ) -> Gradients:
-    """How fast the von Mises stress changes from the surface to `depth`, at the instant when it is greatest."""
-    bundles = surface_rays(region, sites)
+    """How fast the von Mises stress of each cycle's amplitude changes from the surface to `depth`.
+
+    A cycle is its factors, (instants, cases). Static stress has no part in it.
+    """
     parts = [
-        _along_rays(rays, blocks, depth) for rays in worker.counting("Stress gradient", bundles, len(bundles))
+        _along_rays(rays, cycles, depth) for rays in surface_rays("Stress gradient", region, sites, worker)
     ]
     starts, places, normals, values, spacing, thin = map(np.concatenate, zip(*parts, strict=True))
-
-    # At a sharp edge the faces disagree, and the steepest one is the notch.
     _, places = np.unique(places, return_inverse=True)
-    inward, along = values.T
-    order = np.lexsort((-inward, places))
-    steepest = order[np.unique(places[order], return_index=True)[1]][places]
-    alike = np.abs((normals * normals[steepest]).sum(axis=1)) > _SAME_FACE
-    alike[steepest] = True
 
-    def per_site(of_rays: Floats) -> Floats:
-        field = np.zeros(len(sites.points))
-        field[starts] = (np.bincount(places, of_rays * alike) / np.bincount(places, alike))[places]
+    def per_site(of_rays: Floats, inward: Floats) -> Floats:
+        # At a sharp edge the faces disagree, and the steepest one is the notch.
+        order = np.lexsort((-inward, places))
+        steepest = order[np.unique(places[order], return_index=True)[1]][places]
+        alike = np.abs((normals * normals[steepest]).sum(axis=1)) > _SAME_FACE
+        alike[steepest] = True
+        field = np.zeros((len(sites.points), of_rays.shape[1]))
+        for column, each in enumerate(of_rays.T):
+            field[starts, column] = (np.bincount(places, each * alike) / np.bincount(places, alike))[places]
         return field
 
     # Beside a notch, as on the flat side of a plate, the stress falls along the surface and not into it.
-    return Gradients(np.maximum(per_site(inward), per_site(along)), per_site(spacing), per_site(thin) > 0)
+    gradients = [per_site(values[:, cycle], values[:, cycle, 0]).max(axis=1) for cycle in range(len(cycles))]
+    spacing, thin = per_site(np.column_stack([spacing, thin]), values[:, 0, 0]).T
+    return Gradients(np.column_stack(gradients), spacing, thin > 0)
 
 
-def peak_instants(blocks: Sequence[LoadBlock], tensors: Floats) -> Floats:
-    """(points, cases): the factors of the instant, of any block, with the greatest von Mises stress."""
-    factors = np.concatenate([block.factors + block.preload for block in blocks])
-    runs = slices(len(tensors), max(1, _STATES_AT_ONCE // len(factors)))
-    peaks = [von_mises(factors @ tensors[run] + blocks[0].residual).argmax(axis=1) for run in runs]
-    return np.asarray(factors[np.concatenate(peaks)], dtype=float)
+def widest_swings(factors: Floats, tensors: Floats) -> tuple[Floats, Floats]:
+    """Half the difference of two instants that lie far apart, (points, cases), and its von Mises stress."""
+    cases = tensors[:, : factors.shape[1]]
+    ends = np.zeros((2, len(tensors)), int) + np.array([[0], [len(factors) - 1]])
+    for run in slices(len(tensors), max(1, _STATES_AT_ONCE // len(factors))) if len(factors) > 2 else ():
+        # From the middle to the farthest instant, and then to the farthest from that.
+        path = deviator_coordinates(factors @ cases[run])
+        start, rows = path.mean(axis=1), np.arange(len(path))
+        for sweep in range(3):
+            offsets = path - start[:, None]
+            ends[sweep % 2, run] = np.einsum("ptc,ptc->pt", offsets, offsets).argmax(axis=1)
+            start = path[rows, ends[sweep % 2, run]]
+    swings = (factors[ends[0]] - factors[ends[1]]) / 2
+    return swings, _level(swings, tensors)
+
+
+def _level(swings: Floats, tensors: Floats) -> Floats:
+    return von_mises(np.einsum("rc,rcs->rs", swings, tensors[:, : swings.shape[1]]))
 
 
 def _along_rays(
-    rays: Rays, blocks: Sequence[LoadBlock], depth: float
+    rays: Rays, cycles: Sequence[Floats], depth: float
 ) -> tuple[Ints, Ints, Floats, Floats, Floats, Mask]:
-    factors = peak_instants(blocks, rays.surface_stress)
-
-    def level(tensors: Floats) -> Floats:
-        return von_mises(np.einsum("rc,rcs->rs", factors, tensors) + blocks[0].residual)
-
-    depths, below, missing = np.empty(len(factors)), rays.surface_stress.copy(), np.ones(len(factors), bool)
+    count = len(rays.start_sites)
+    depths, below, missing = np.empty(count), rays.surface_stress.copy(), np.ones(count, bool)
     for halvings in range(5):
         depths[missing] = depth / 2**halvings
         tensors, found = rays.stress_at(depth / 2**halvings, missing)
@@ -91,11 +100,13 @@ def _along_rays(
         below[reached], missing[reached] = tensors[found], False
         if not missing.any():
             break
-    at_surface = level(rays.surface_stress)
-    slopes = np.column_stack([np.abs(at_surface - level(below)) / depths, rays.slope_along_face(level)])
-    values = np.divide(slopes, at_surface[:, None], out=np.zeros_like(slopes), where=at_surface[:, None] > 0)
-    thin = depths < depth
+    values = np.zeros((count, len(cycles), 2))
+    for cycle, factors in enumerate(cycles):
+        swings, at_surface = widest_swings(factors, rays.surface_stress)
+        inward = np.abs(at_surface - _level(swings, below)) / depths
+        slopes = np.column_stack([inward, rays.slope_along_face(partial(_level, swings))])
+        np.divide(slopes, at_surface[:, None], out=values[:, cycle], where=at_surface[:, None] > 0)
     starts = rays.start_sites
     # Neighbouring faces share a node's gradient, but the two faces of a shell do not.
     places = -1 - starts if rays.block.kind == "shell" else rays.sites.points[starts]
-    return starts, places, rays.normals, values, rays.node_spacing, thin
+    return starts, places, rays.normals, values, rays.node_spacing, depths < depth

@@ -80,12 +80,17 @@ class Rays:
 
     def slope_along_face(self, level: Callable[[Floats], Floats]) -> Floats:
         """The steepest change per mm, within the face, of a function of the stress (rays, cases, 6)."""
-        sites, steps = self.sites.of(self.faces), _STEP * np.eye(self.faces.shape.dimension)
-        changes = [level(self._on_faces(sites, step)) - level(self._on_faces(sites, -step)) for step in steps]
-        tangents = self._tangents.reshape(-1, len(steps), 3)
+        changes = [level(ahead) - level(behind) for ahead, behind in self._beside]
+        tangents = self._tangents.reshape(-1, len(changes), 3)
         metric = tangents @ tangents.transpose(0, 2, 1)
         gradient = np.linalg.solve(metric, np.stack(changes, axis=1)[..., None]).transpose(0, 2, 1) @ tangents
         return np.asarray(np.linalg.norm(gradient[:, 0], axis=1), dtype=float)
+
+    @cached_property
+    def _beside(self) -> list[tuple[Floats, Floats]]:
+        """The stress a step forth and a step back along each natural axis."""
+        sites, steps = self.sites.of(self.faces), _STEP * np.eye(self.faces.shape.dimension)
+        return [(self._on_faces(sites, step), self._on_faces(sites, -step)) for step in steps]
 
     @cached_property
     def _tangents(self) -> Floats:

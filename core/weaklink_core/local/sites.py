@@ -19,13 +19,19 @@ _NO_NUMBER = 1e30
 @dataclass(frozen=True, eq=False)
 class Sites:
     tensors: Floats
-    """(sites, cases, 6)."""
+    """(sites, cases, 6), as `weaklink_core.local.stress` describes."""
     points: Ints
     """The mesh point at each site."""
     assessed: Ints
     """The sites in the region; the stress of others may be NaN."""
     shared: bool
     """Whether the sites are the mesh's points. If not, they are its slots."""
+    has_static: bool = False
+    """Whether the last tensor is the static stress."""
+
+    @property
+    def case_count(self) -> int:
+        return int(self.tensors.shape[1]) - self.has_static
 
     def of(self, patches: Patches) -> Ints:
         """(patches, slots of a patch)."""

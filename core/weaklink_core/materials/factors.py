@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from weaklink_core.errors import InputError
 from weaklink_core.materials.material import Material
-from weaklink_core.strength.gpd import murakami_constant
+from weaklink_core.materials.stress_ratio import murakami_constant
 
 LIFE_RANGE = (1e6, 1e10)
 """Cycles for which eq. 2.97 holds."""
@@ -18,7 +18,7 @@ ACROSS_GRAIN = 0.8
 
 
 def _tgl(material: Material, roughness: float) -> float:
-    if not material.is_iron:
+    if "tgl" not in material.rules.roughness_models:
         raise InputError(
             'Kauppila (2020) gives the constants of roughness_model = "tgl" for cast iron only. Use "dnv".'
         )
@@ -83,8 +83,3 @@ def statistical_size_factor(material: Material, effective_area: float) -> float:
     if ratio > 1:
         return 1 / scatter.safety_factor(link_probability, scatter.upper)
     return scatter.safety_factor(link_probability, scatter.lower)
-
-
-def critical_distance(material: Material, size_factor: float) -> float:
-    """The material's length L in mm (eq. 2.243)."""
-    return (material.threshold / (2 * size_factor * material.fatigue_limit)) ** 2 / math.pi

@@ -7,15 +7,11 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
+from weaklink_core.materials.stress_ratio import murakami_constant
 from weaklink_core.strength.protocol import Parameter, relative_to_peak, require_positive
 
 _LEAST_STRESS_RATIO = 1e-40
 """Keeps the sixth power of q over the stress finite."""
-
-
-def murakami_constant(hardness: float, ratio: float = -1.0) -> float:
-    """q in: fatigue limit = q / (root of a surface defect's area in micrometres)^(1/6)."""
-    return 1.43 * (hardness + 120) * math.pow((1 - ratio) / 2, 0.226 + hardness * 1e-4)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ The damage is log10(stress) - slope * log10(cycles), and so is constant along ea
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -112,6 +112,11 @@ class FiniteLife(ABC):
         That damage is the one of the percentile on which Miner's sum is one. `owners`, ascending, gives the point
         of each entry, and `counts` its cycles over the whole life. A point without damage gets zero.
         """
+
+    def at_life(self, cycles: float) -> Any:
+        """The same field, whose hazard is that after so many cycles."""
+        law: Any = self
+        return replace(law, cycles=cycles)
 
     def damage_at(self, probability: Parameter) -> Floats:
         """The damage at which this share of specimens of the reference size has failed."""

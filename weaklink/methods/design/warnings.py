@@ -1,73 +1,115 @@
 """Where a design leaves the range of the thesis's formulas."""
 
+import math
 from collections.abc import Iterator
 
-from weaklink.methods.design.chain import Design
-from weaklink_core.materials.factors import critical_distance
-from weaklink_core.materials.material import STRONGEST_STEEL, default_fatigue_limit
-from weaklink_core.tensors import von_mises
+from weaklink.job.design_schema import DesignTable
+from weaklink.job.schema import Job
+from weaklink.methods.findings import recounting_warning
+from weaklink_core.design.chain import Design
+from weaklink_core.hazard.assessment import Assessment
 
 _LEAST_AREA_RATIO = 0.1
 _LEAST_INTERNAL_VOLUME = 400.0
 
 
-def design_cautions(design: Design, summary: dict[str, float | None]) -> list[str]:
-    """`summary` is that of the weakest link, for its volume."""
+def design_warnings(design: Design, job: Job, assessment: Assessment) -> list[str]:
+    table = job.design or DesignTable()
     return [
-        *_about_input(design),
-        *_about_size(design, summary),
+        *_about_statics(design),
+        *_about_loads(design, job),
+        *_about_input(design, table),
+        *_about_size(design),
+        *_about_volume(design, assessment),
         *_about_distance(design),
-        *_about_gradient(design),
-        *_about_stress(design),
+        *_about_gradient(design, table),
+        *_about_means(design, table),
     ]
 
 
-def _about_input(design: Design) -> Iterator[str]:
-    table, component, material = design.table, design.component, design.component.material
-    has_roughness = table.roughness is not None or table.roughness_factor is not None
-    if not has_roughness and not component.is_internal:
-        yield "[design] has no `roughness` or `roughness_factor`, so the surface was taken as polished."
-    if has_roughness and component.is_internal:
-        yield "With internal nucleation the roughness has no effect."
-    by_formula = default_fatigue_limit(material.family, material.yield_strength, material.tensile_strength)
-    if (
-        not material.is_iron
-        and material.tensile_strength > STRONGEST_STEEL
-        and material.fatigue_limit == by_formula
-    ):
+def _about_statics(design: Design) -> Iterator[str]:
+    mesh, yielding, rupture = design.part.region.mesh, design.statics.yielding, design.statics.rupture
+    if rupture.is_excessive:
         yield (
-            f"The formula for the fatigue limit holds up to a tensile strength of {STRONGEST_STEEL:g} MPa, and this "
-            f"steel has {material.tensile_strength:.0f} MPa. Give a tested `fatigue_limit`."
+            f"The stress at {mesh.name_node(rupture.point)} reaches {rupture.stress:.0f} MPa, above the material's "
+            f"{'tensile' if rupture.strength == design.zone.material.tensile_strength else 'compressive'} strength "
+            f"of {rupture.strength:.0f} MPa. If that is a singular spot, such as a support, leave it out."
         )
-    if component.diagram.reversed_limit > material.yield_strength:
+    if yielding.is_excessive:
+        yield (
+            f"The von Mises stress at {mesh.name_node(yielding.point)} reaches {yielding.stress:.0f} MPa, above the "
+            f"yield strength of {yielding.strength:.0f} MPa. An elastic solution and a stress-life curve are "
+            "doubtful there."
+        )
+
+
+def _about_loads(design: Design, job: Job) -> Iterator[str]:
+    row = design.critical
+    if design.passes and design.used[row] > 1:
+        yield (
+            "The pass hangs on no cycle exceeding the fatigue limit at the critical point. After one overload, "
+            f"the cycles below it count too: their damage sum is {design.usage.damage_sum[row]:.4g}, where "
+            f"{design.allowed_damage[row]:g} is allowed, and the part fails."
+        )
+    if all(load.is_static for load in design.part.loads):
+        yield "No block has an amplitude, so the verdict says nothing of fatigue."
+    for index, table in enumerate(job.load):
+        if table.series and table.repeats == 1 and design.passes and design.deciding is not None:
+            yield (
+                f"[[load]] {index + 1}: the verdict is for a single pass of this history, which exceeds the fatigue "
+                "limit. If it repeats, give its `cycles`."
+            )
+        yield from recounting_warning(design.part.loads[index], index, design.gain_by_recounting(index))
+
+
+def _about_input(design: Design, table: DesignTable) -> Iterator[str]:
+    zone, material = design.zone, design.zone.material
+    if table.roughness is None and table.roughness_factor is None and not zone.is_internal:
+        yield "[design] has no `roughness` or `roughness_factor`, so the surface was taken as polished."
+    is_estimated = material.fatigue_limit == material.rules.fatigue_limit(material.statics)
+    if is_estimated and material.tensile_strength > material.rules.strongest:
+        yield (
+            f"The formula for the fatigue limit holds up to a tensile strength of {material.rules.strongest:g} MPa, "
+            f"and this steel has {material.tensile_strength:.0f} MPa. Give a tested `fatigue_limit`."
+        )
+    if design.leader.strength.diagram.reversed_limit > material.yield_strength:
         yield "The part's fatigue limit exceeds the yield strength, above which the Haigh diagram does not hold."
 
 
-def _about_size(design: Design, summary: dict[str, float | None]) -> Iterator[str]:
-    table, component = design.table, design.component
-    ratio = design.effective_area / component.material.reference_area
-    is_iron, is_small = component.material.is_iron, ratio < _LEAST_AREA_RATIO
-    point_method = 'critical_distance_method = "point"'
-    if is_small and component.defects and is_iron and not design.subsurface:
+def _about_size(design: Design) -> Iterator[str]:
+    zone, leader, is_iron = design.zone, design.leader, design.zone.material.rules.is_cast
+    ratio, point_method = (
+        leader.effective_area / zone.material.reference_area,
+        'critical_distance_method = "point"',
+    )
+    if ratio >= _LEAST_AREA_RATIO:
+        return
+    if zone.defects and is_iron and not leader.subsurface:
         yield (
             f"The effective area is {ratio:.2g} of the specimens'. Below {_LEAST_AREA_RATIO} the defect "
             f"distribution alone underrates a notch in iron: Kauppila (2020) adds {point_method}."
         )
-    if is_small and not (table.size_factor or component.defects):
+    if not (design.given.size_factor or zone.defects):
         advice = 'size_method = "defect_distribution"' + (f" with {point_method}" if is_iron else "")
         yield (
             f"The effective area is {ratio:.2g} of the specimens', and Kauppila (2020) trusts the weakest link down to "
-            f"{_LEAST_AREA_RATIO}. The size factor of {component.size_factor:.3f} may be too favourable."
-            + ("" if component.is_internal else f" It advises {advice} in [design].")
+            f"{_LEAST_AREA_RATIO}. The size factor of {leader.strength.size_factor:.3f} may be too favourable."
+            + ("" if zone.is_internal else f" It advises {advice} in [design].")
         )
-    volume = summary["effective_volume"]
-    if component.is_internal and not component.material.is_iron and (volume or 0) < _LEAST_INTERNAL_VOLUME:
+
+
+def _about_volume(design: Design, assessment: Assessment) -> Iterator[str]:
+    zone, population = design.zone, assessment.leading
+    if "volume" not in population.domains:
+        return
+    volume = assessment.symmetry * math.exp(population.effective_sizes["volume"].log_total)
+    if zone.is_internal and not zone.material.rules.is_cast and volume < _LEAST_INTERNAL_VOLUME:
         yield (
             f"The knee for internal nucleation holds from an effective volume of {_LEAST_INTERNAL_VOLUME:g} mm^3, "
-            f"and this part has {volume or 0:.3g}. Its cracks probably start at the surface."
+            f"and this part has {volume:.3g}. Its cracks probably start at the surface."
         )
-    inside, on_surface = summary["max_volume_stress"] or 0, summary["max_surface_stress"] or 0
-    if not component.is_internal and inside > 1.05 * on_surface:
+    inside, on_surface = population.samples["volume"].peak, population.samples["surface"].peak
+    if not zone.is_internal and inside > 1.05 * on_surface:
         yield (
             f"The equivalent stress reaches {inside:.4g} MPa off the free surface and {on_surface:.4g} MPa on it. "
             'The verdict covers only the surface: check that spot, or use nucleation = "internal".'
@@ -75,23 +117,22 @@ def _about_size(design: Design, summary: dict[str, float | None]) -> Iterator[st
 
 
 def _about_distance(design: Design) -> Iterator[str]:
-    if design.subsurface is None:
+    zone, leader, site = design.zone, design.leader, design.sites[design.critical]
+    if leader.subsurface is None:
         return
-    component, site = design.component, design.sites[design.critical]
-    length = critical_distance(component.material, component.size_factor)
-    if not component.material.is_iron:
+    if not zone.material.rules.is_cast:
         yield "For steel Kauppila (2020) keeps `critical_distance_method` for singular stress, as in fretting."
-    if component.size_factor > 1 and not (component.defects or design.table.size_factor):
+    if leader.strength.size_factor > 1 and not (zone.defects or design.given.size_factor):
         yield (
             "The weakest link's size factor and the critical distance both favour a notch. Kauppila (2020) combines "
             'the latter only with size_method = "defect_distribution".'
         )
-    if design.subsurface.is_too_thin[site]:
+    if leader.subsurface.is_too_thin[site]:
         yield "At the critical point the model is too thin for the critical distance, so the surface stress counts."
-    elif (spacing := design.subsurface.node_spacing[site]) > length / 2:
+    elif (spacing := leader.subsurface.node_spacing[site]) > leader.critical_distance / 2:
         yield (
             f"The mesh is too coarse for `critical_distance_method`: at the critical point its nodes lie "
-            f"{spacing:.3g} mm apart in depth. Refine to {length / 2:.3g} mm or less."
+            f"{spacing:.3g} mm apart in depth. Refine to {leader.critical_distance / 2:.3g} mm or less."
         )
     elif design.support_factor < 1.001:
         yield (
@@ -100,12 +141,15 @@ def _about_distance(design: Design) -> Iterator[str]:
         )
 
 
-def _about_gradient(design: Design) -> Iterator[str]:
-    if design.from_mesh is None or not design.total_cycles or design.table.slope:
+def _about_gradient(design: Design, table: DesignTable) -> Iterator[str]:
+    from_mesh, site = design.leader.from_mesh, design.above[design.critical]
+    if from_mesh is None or not design.total_cycles or table.slope:
         return
-    depth = critical_distance(design.component.material, design.component.size_factor)
-    spacing = design.from_mesh.node_spacing[design.critical]
-    if design.from_mesh.is_too_thin[design.critical]:
+    depth, spacing = (
+        design.zone.critical_distance(design.leader.strength.size_factor),
+        from_mesh.node_spacing[site],
+    )
+    if from_mesh.is_too_thin[site]:
         yield (
             f"At the critical point the model has no stress at the critical distance, {depth:.3g} mm deep, so the "
             "gradient was taken over less, or as zero. Check it, or give `stress_gradient`."
@@ -118,19 +162,12 @@ def _about_gradient(design: Design) -> Iterator[str]:
         )
 
 
-def _about_stress(design: Design) -> Iterator[str]:
-    material, (least, greatest) = design.component.material, design.component.diagram.ends
-    tensors = design.part.sites.tensors[design.sites[[design.critical]]]
-    peak = max(float(von_mises(block.history(tensors)).max()) for block in design.part.blocks)
-    if peak > material.yield_strength:
-        yield (
-            f"The von Mises stress at the critical point reaches {peak:.0f} MPa, above the yield strength of "
-            f"{material.yield_strength:.0f} MPa. An elastic solution and a stress-life curve are doubtful there."
-        )
-    means = [float(block.worst.cycle.mean[0]) for block in design.blocks]
-    if not all(least < mean < greatest for mean in means):
-        yield f"A mean stress lies outside the Haigh diagram, {least:.0f} to {greatest:.0f} MPa: the part fails."
-    elif material.is_iron and not design.table.slope and max(means) > material.tensile_strength / 1.65:
+def _about_means(design: Design, table: DesignTable) -> Iterator[str]:
+    material, greatest_mean = design.zone.material, design.usage.greatest_mean[design.critical]
+    for sized, result in zip(design.loads, design.at_critical, strict=True):
+        if result.curves.median_limit[0] == 0:
+            least, greatest = sized.strength.diagram.ends
+            yield f"A mean stress lies outside the Haigh diagram, {least:.0f} to {greatest:.0f} MPa: the part fails."
+            return
+    if not table.slope and greatest_mean > material.rules.greatest_mean_share * material.tensile_strength:
         yield "The S-N slope's formula holds up to a mean of 0.6 times the tensile strength; beyond, 3 was taken."
-    if all(len(block.factors) == 1 for block in design.part.blocks):
-        yield "No block has an amplitude, so the verdict says nothing of fatigue."

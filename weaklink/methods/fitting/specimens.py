@@ -12,9 +12,9 @@ from weaklink.job.reader import JobFile, choose, read_job
 from weaklink.job.schema import CriterionTable
 from weaklink.methods.fitting.options import Options
 from weaklink.methods.fitting.setups import Bar, Meshed, Setup
-from weaklink.methods.weakest_link.warnings import cautions, ignores_mean_stress
+from weaklink.methods.weakest_link.warnings import population_warnings
 from weaklink_core.criteria import CRITERIA, Criterion, VonMises
-from weaklink_core.damage.response import WorstBlock
+from weaklink_core.damage.response import WorstCycle
 from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.series import Specimen
 from weaklink_core.fitting.specimens import equivalent_per_nominal, meshed, round_bar
@@ -63,9 +63,9 @@ def build_specimens(setups: Sequence[Setup], options: Options, worker: Worker) -
         name = setup.job.name
         if any(each.name == name for each in specimens):
             name += f" ({len(specimens) + 1})"
-        specimen, doubts, sources = _from_job(name, job_file, criterion, options, worker)
+        specimen, warnings, sources = _from_job(name, job_file, criterion, options, worker)
         specimens.append(specimen)
-        warnings += [f"{name}: {doubt}" for doubt in doubts]
+        warnings += [f"{name}: {doubt}" for doubt in warnings]
         inputs += sources
         ratios.add(next(each for each in (job_file.job.load[0].ratio, setup.ratio, -1.0) if each is not None))
     ratio = _ratio_of_strength(criterion, ratios)
@@ -121,7 +121,7 @@ def _criterion(options: Options, jobs: Sequence[JobFile], matters: bool) -> tupl
 
 
 def _ratio_of_strength(criterion: Criterion, ratios: set[float]) -> float:
-    if ratios == {-1.0} or not ignores_mean_stress(criterion):
+    if ratios == {-1.0} or criterion.feels_mean_stress:
         return -1.0
     if len(ratios) > 1:
         raise InputError(
@@ -138,15 +138,15 @@ def _from_job(
     part, nominal = read_part(job_file), options.nominal_stress or 1.0
     loading = build_loading(job_file, len(part.model.cases))
     with located(job_file.name):
-        if len(loading.blocks[0].factors) == 1:
+        if loading.loads[0].is_static:
             raise InputError(
                 "its load is static, and the tests are cyclic. Give `ratio` or several instants."
             )
-    sites, stress_warnings = read_sites(part, loading.cases)
+    sites, stress_warnings = read_sites(part, loading)
     with located(part.model.sources[0]):
         # A stand-in strength, for the warnings about where the hazard lies.
         strength = Weibull(_USUAL_MODULUS, nominal, 1.0)
-        response = WorstBlock(criterion, loading.blocks)
+        response = WorstCycle.of(criterion, *loading.loads)
         flaws = Population(part.region, options.flaws_in, strength, sites, response, worker)
         size = float(flaws.domain.sizes.sum())
         specimen = meshed(name, flaws.samples[options.flaws_in], size, part.symmetry, nominal)
@@ -156,4 +156,8 @@ def _from_job(
                 "Check --nominal-stress and `units`."
             )
         warnings = part.warnings + stress_warnings
-        return specimen, warnings + cautions(part, flaws), [Path(each) for each in part.model.sources]
+        return (
+            specimen,
+            warnings + population_warnings(part, flaws),
+            [Path(each) for each in part.model.sources],
+        )

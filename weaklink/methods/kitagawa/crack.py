@@ -35,7 +35,7 @@ def describe_crack(options: Mapping[str, Any]) -> dict[str, Any]:
         "intensity_range": float(results[0].intensity_range),
         "probability": probabilities,
         "cycles": [float(each.cycles) if math.isfinite(each.cycles) else None for each in results],
-        "warnings": results[0].warnings + _unit_warnings(law),
+        "warnings": growth.warnings(results[:1]) + _unit_warnings(law),
     }
 
 

@@ -152,7 +152,7 @@ def _effects(diagram: ReliableDiagram, sizes: Floats, amplitude: float | None) -
 def _warnings(content: Options, diagrams: list[ReliableDiagram], measured: Measured | None) -> list[str]:
     allowed = [each["allowable_size"] for each in (content, *content["curves"]) if "allowable_size" in each]
     sizes = content["sizes"] + [math.inf if size is None else size for size in allowed]
-    warnings = [warning for diagram in diagrams for warning in diagram.doubts(sizes)]
+    warnings = [warning for diagram in diagrams for warning in diagram.warnings(sizes)]
     if 0 < max(content["sizes"]) < 5:
         warnings.append("All sizes are very small. They are in micrometres, not millimetres.")
     if measured:

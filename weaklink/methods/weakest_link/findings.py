@@ -13,12 +13,12 @@ from weaklink.job.methods import Method
 from weaklink.job.part import Part
 from weaklink.methods.findings import Findings
 from weaklink.methods.weakest_link.summary import sizes, sizes_and_peaks, summarise
-from weaklink.methods.weakest_link.warnings import cautions, ignores_mean_stress
-from weaklink_core.damage.miner import Spectrum, at_life
-from weaklink_core.damage.response import Response, WorstBlock
-from weaklink_core.design.chain import LoadedPart
+from weaklink.methods.weakest_link.warnings import population_warnings
+from weaklink_core.damage.field import LoadedPart
+from weaklink_core.damage.miner import MinerSum
+from weaklink_core.damage.response import Response, WorstCycle
 from weaklink_core.errors import InputError
-from weaklink_core.hazard.assessment import Assessment, Population, peak_stress_load_factor
+from weaklink_core.hazard.assessment import Assessment, Population, fails_unloaded, peak_stress_load_factor
 from weaklink_core.hazard.part import probability_of
 from weaklink_core.mesh.region import narrowed
 from weaklink_core.strength.sn import FiniteLife
@@ -43,14 +43,15 @@ def _population(part: LoadedPart, method: Method) -> Population:
     if method.table.region:
         region = narrowed(region, method.table.region)
         sites = sites.narrowed(region.mesh, region.elements)
-    response: Response = WorstBlock(method.criterion, part.blocks)
+    criteria = method.by_load or (method.criterion,) * len(part.loads)
+    response: Response = WorstCycle(part.loads, criteria)
     if isinstance(strength, FiniteLife):
-        if any(len(block.factors) == 1 for block in part.blocks):
+        if any(load.is_static for load in part.loads):
             raise InputError(
                 "a [[load]] of one instant has no cycles to accumulate. Give it `ratio` or several instants."
             )
-        strength = at_life(strength, sum(block.typical_cycles for block in part.blocks))
-        response = Spectrum(method.criterion, part.blocks, strength, method.mean_stress)
+        strength = law = strength.at_life(sum(load.repeats * load.cycles_per_repeat for load in part.loads))
+        response = MinerSum(part.loads, criteria, law, method.mean_stress)
     if response.counted_samples and domain == "surface":
         # Counting is dear, and surface flaws need none of it inside.
         region, sites = (
@@ -65,11 +66,14 @@ def weakest_link(
 ) -> Findings:
     summary = summarise(assessment, probabilities) | sizes(part.region, part.symmetry)
     members = list(zip(assessment.populations, methods, assessment.weights, strict=True))
+    limits = [method.fatigue_limit(population.strength) for population, method, _ in members]
+    classical = list(map(peak_stress_load_factor, assessment.populations, limits))
     described = [
-        _describe(population, method, weight, part.symmetry) for population, method, weight in members
+        _describe(*member, part.symmetry) | {"fatigue_limit": limit, "peak_stress_load_factor": factor}
+        for member, limit, factor in zip(members, limits, classical, strict=True)
     ]
-    classical = [each["peak_stress_load_factor"] for each in described]
-    if any(map(_fails_unloaded, assessment.populations, described)):
+    each = zip(assessment.populations, limits, classical, strict=True)
+    if any(not factor and fails_unloaded(population, limit) for population, limit, factor in each):
         classical = []
     summary |= {
         "peak_stress_load_factor": min(filter(None, classical), default=None),
@@ -79,20 +83,13 @@ def weakest_link(
     for population, method, weight in members:
         warnings += [*method.chosen.warnings, *_about_method(method)]
         if weight >= _MINOR or population is assessment.leading:
-            warnings += cautions(part, population)
-    if summary["median_load_factor"] is None and assessment.leading.peak > 0:
+            warnings += population_warnings(part, population)
+    if assessment.load_factor(0.5) is None and assessment.leading.peak > 0:
         warnings.append(
             "No load factor gives a probability of 50 %: the preload alone passes it, the load adds nothing, "
             "or the part holds too few inclusions."
         )
     return Findings(summary, warnings=warnings)
-
-
-def _fails_unloaded(population: Population, described: dict[str, Any]) -> bool:
-    """Whether it has no classical estimate because the preload alone passes its limit."""
-    if described["peak_stress_load_factor"] or population.response.is_homogeneous:
-        return False
-    return bool(population.flaws(0.0).sample.peak >= described["fatigue_limit"])
 
 
 def _describe(population: Population, method: Method, weight: float, symmetry: float) -> dict[str, Any]:
@@ -105,10 +102,6 @@ def _describe(population: Population, method: Method, weight: float, symmetry: f
         "failure_probability": float(probability_of(population.hazard.log_total + math.log(symmetry))),
         "share": weight,
         **sizes_and_peaks(population, symmetry),
-        "fatigue_limit": method.fatigue_limit(population.strength),
-        "peak_stress_load_factor": peak_stress_load_factor(
-            population, method.fatigue_limit(population.strength)
-        ),
     }
 
 
@@ -119,7 +112,9 @@ def _about_method(method: Method) -> Iterator[str]:
             f"The fit depends on its criterion, {_keys(fit.criterion)}, and the job has "
             f"{_keys(method.criterion_table)}. Use the same in both."
         )
-    if (method.table.model_extra or {}).get("ratio", -1) != -1 and not ignores_mean_stress(method.criterion):
+    if (method.table.model_extra or {}).get("ratio", -1) != -1 and (
+        method.criterion.feels_mean_stress or method.mean_stress.feels_mean_stress
+    ):
         yield "[strength] `ratio` and the criterion both allow for mean stress, so it counts twice. Remove `ratio`."
 
 

@@ -1,34 +1,24 @@
 """An assessment as the numbers of summary.json."""
 
-import hashlib
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from weaklink._version import __version__
+from weaklink.methods.findings import describe_point
 from weaklink_core.hazard.assessment import Assessment, DomainName, Population
 from weaklink_core.hazard.hot_spots import LEAST_SHARE, MOST_HOT_SPOTS
 from weaklink_core.hazard.part import hazard_of, probability_of
-from weaklink_core.mesh.mesh import UNLABELLED, Mesh
 from weaklink_core.mesh.region import Region
-
-SUMMARY_FORMAT = 1
 
 
 def summarise(assessment: Assessment, probabilities: Sequence[float]) -> dict[str, Any]:
     """Peaks and effective sizes are those of the population with most hazard."""
-    against_load = assessment.against_load
     factors, log_hazards = assessment.curve
     return {
-        "format": SUMMARY_FORMAT,
-        "version": __version__,
         "failure_probability": float(probability_of(assessment.log_hazard)),
         "hazard": float(hazard_of(assessment.log_hazard)),
-        "median_load_factor": against_load.load_factor(0.5),
-        "load_factors": [
-            {"probability": p, "load_factor": against_load.load_factor(p)} for p in probabilities
-        ],
+        "median_load_factor": assessment.load_factor(0.5),
+        "load_factors": [{"probability": p, "load_factor": assessment.load_factor(p)} for p in probabilities],
         **sizes_and_peaks(assessment.leading, assessment.symmetry),
         "hot_spots": _hot_spots(assessment),
         "curve": {
@@ -67,17 +57,6 @@ def sizes_and_peaks(population: Population, symmetry: float) -> dict[str, float 
     }
 
 
-def describe_point(mesh: Mesh, point: int) -> dict[str, Any]:
-    node, instances = int(mesh.node_labels[point]), mesh.node_instances
-    return {
-        "position": mesh.points[point].tolist(),
-        "node": None if node == UNLABELLED else node,
-        "instance": mesh.instance_names[instances[point]]
-        if mesh.instance_names and instances is not None
-        else None,
-    }
-
-
 def _hot_spots(assessment: Assessment) -> list[dict[str, Any]]:
     """Populations whose peaks fall on one node share that hot spot."""
     mesh = assessment.leading.region.mesh
@@ -93,18 +72,3 @@ def _hot_spots(assessment: Assessment) -> list[dict[str, Any]]:
             spots[spot.point]["share"] = min(1.0, spots[spot.point]["share"] + weight * spot.share)
     ranked = sorted(spots.values(), key=lambda each: -each["share"])
     return ranked[:1] + [spot for spot in ranked[1:MOST_HOT_SPOTS] if spot["share"] >= LEAST_SHARE]
-
-
-def describe_inputs(paths: Sequence[Path]) -> list[dict[str, Any]]:
-    return [
-        {"path": str(path.absolute()), "bytes": path.stat().st_size, "sha256": _checksum(path)}
-        for path in dict.fromkeys(paths)
-    ]
-
-
-def _checksum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while chunk := file.read(2**22):
-            digest.update(chunk)
-    return digest.hexdigest()

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink.job.part import Part
-from weaklink_core.criteria.protocol import Criterion
+from weaklink_core.damage.left_out import between_loads
 from weaklink_core.hazard.assessment import Population
 from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts, touching_faces
 
 _NEXT_TO_NO_SHEAR = 0.05
 """As a share of Findley's damage."""
+_GREATER_CYCLE = 1.05
 
 
-def cautions(part: Part, population: Population) -> list[str]:
+def population_warnings(part: Part, population: Population) -> list[str]:
     shares = population.hazard.shares
-    warnings = [*_about_load(population)]
+    warnings = [*_about_load(population), *_between_loads(population)]
     warnings += concentrated_hazard(part.model.mesh, population.domain, shares)
     if population.domain_name == "surface":
         warnings += symmetry_cuts(
@@ -45,24 +46,25 @@ def _about_load(population: Population) -> Iterator[str]:
     planes, damage = population.field.planes, population.findley_damage
     if planes is not None and damage is not None and population.hot_spots:
         site = population.hot_spots[0].site
-        if planes[site, 0] < _NEXT_TO_NO_SHEAR * damage[site]:
+        if planes[site, 1] < _NEXT_TO_NO_SHEAR * damage[site]:
             yield (
                 "The hot spot has next to no shear amplitude: Findley's damage there comes from static tension, "
                 "which alone causes no fatigue. Check that the load has `ratio` or several instants."
             )
             return
-    response = population.response
-    if any(len(block.factors) == 1 for block in response.blocks):
+    if any(load.is_static for load in population.response.loads):
         yield "A load of one instant was assessed as static. For a cycle, give `ratio` or several instants."
-    elif (
-        response.blocks[0].is_preloaded
-        and not getattr(response, "mean_stress", None)
-        and ignores_mean_stress(response.criterion)
-    ):
+    elif population.sites.has_static and not population.response.feels_mean_stress:
         yield "This criterion acts on the stress amplitude alone, so the preload has little or no effect."
 
 
-def ignores_mean_stress(criterion: Criterion) -> bool:
-    cycle = np.array([[[1.0, 0, 0, 0, 0, 0], [-1.0, 0, 0, 0, 0, 0]]])
-    plain, shifted = (criterion.equivalent_stress(cycle + mean) for mean in (0, cycle[0, 0]))
-    return bool(np.isclose(plain, shifted).all())
+def _between_loads(population: Population) -> Iterator[str]:
+    if len(population.response.loads) > 1:
+        sites = np.flatnonzero(population.sites.within(population.domain))
+        changing, within = between_loads(population.field, sites)
+        if changing > _GREATER_CYCLE * max(within, 0):
+            yield (
+                f"The change from one [[load]] to another is a cycle of {changing:.4g} MPa, and the greatest within "
+                f"any is of {within:.4g} MPa. That change is not counted in any result. If the loads alternate, add "
+                "it as a [[load]] of its own, or put them in order in one `series`."
+            )

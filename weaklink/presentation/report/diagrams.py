@@ -1,18 +1,16 @@
 """The report's charts, each with the job's own points. None where one does not apply."""
 
 from itertools import cycle
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
 from weaklink.presentation.charts.chart import COLOURS, GREY, Axis, Chart, Series
 from weaklink.presentation.tables.text import Content, number
-from weaklink_core.criteria.findley import Findley, findley
-from weaklink_core.damage.response import WorstBlock
-from weaklink_core.equivalent.uniaxial import UniaxialCycle
+from weaklink_core.criteria.findley import Findley
+from weaklink_core.damage.response import WorstCycle
+from weaklink_core.design.chain import Design
 from weaklink_core.hazard.assessment import Population
-from weaklink_core.materials.haigh import HaighDiagram
-from weaklink_core.materials.zone import Component
 from weaklink_core.strength.sn import FiniteLife
 
 _BLUE, _RED, _GREEN = COLOURS[:3]
@@ -46,11 +44,17 @@ def probability_chart(summary: Content) -> Chart | None:
     )
 
 
-def haigh_chart(design: Content, component: Component) -> Chart:
-    specimen = HaighDiagram.of_specimens(component.material)
-    ends = (*specimen.ends, *component.diagram.ends)
+def haigh_chart(design: Content, chain: Design) -> Chart:
+    strength, specimen = chain.loads[chain.leading].strength, chain.zone.specimen_diagram
+    sizes = [each.strength.size_factor for each in chain.loads]
+    whose = (
+        f" The lines are those of block {chain.leading + 1}: each has its own size factor."
+        if np.ptp(sizes) > 1e-3
+        else ""
+    )
+    ends = (*specimen.ends, *strength.diagram.ends)
     means = np.linspace(min(ends), max(ends), 300)
-    median, blocks = component.diagram.limit(means), design["blocks"]
+    median, blocks = strength.diagram.limit(means), design["blocks"]
     x, y = ([block[key] for block in blocks] for key in ("equivalent_mean", "equivalent_amplitude"))
     return Chart(
         "Haigh diagram",
@@ -59,11 +63,11 @@ def haigh_chart(design: Content, component: Component) -> Chart:
         [
             Series("Specimen", means, specimen.limit(means), GREY, "dotted"),
             Series("Part, P = 0.5", means, median, _BLUE, "dashed"),
-            Series(_allowed(design), means, median / component.required_safety_factor, _BLUE),
+            Series(_allowed(design), means, median / strength.required_safety_factor, _BLUE),
             _blocks(x, y),
         ],
         "Each block is its equivalent uniaxial cycle at the critical point; a history is its worst cycle. "
-        "Those above the solid line exceed the fatigue limit.",
+        "Those above the solid line exceed the fatigue limit." + whose,
     )
 
 
@@ -80,20 +84,19 @@ def design_findley_chart(design: Content) -> Chart:
 
 def peak_findley_chart(summary: Content, population: Population) -> Chart | None:
     response = population.response
-    if not (isinstance(response, WorstBlock) and isinstance(response.criterion, Findley) and population.peak):
+    if not (isinstance(response, WorstCycle) and response.has_planes and population.peak):
         return None
-    criterion, inside = response.criterion, population.sites.within(population.domain)
-    tensors = population.sites.tensors[[int(np.where(inside, population.field.values, -np.inf).argmax())]]
-    planes = [findley(block.history(tensors), criterion.k) for block in response.blocks]
+    planes = np.concatenate(response.by_load(population.peak_stress))
+    criterion = cast(Findley, response.criteria[planes[:, 0].argmax()])
     limit = max(summary["populations"], key=lambda each: each["share"])["fatigue_limit"]
     limits = {f"Fatigue limit of {number(limit, 'MPa')}, without size effect": limit}
-    if response.is_homogeneous and summary["median_load_factor"]:
+    if population.is_proportional and summary["median_load_factor"]:
         limits["Limit of the part, P = 0.5"] = population.peak * summary["median_load_factor"]
     return _findley_chart(
         criterion.k,
         {name: criterion.damage_per_amplitude * each for name, each in reversed(limits.items())},
-        [float(plane.normal_stress[0]) for plane in planes],
-        [float(plane.shear_amplitude[0]) for plane in planes],
+        planes[:, 3].tolist(),
+        planes[:, 2].tolist(),
         "at the peak of the equivalent stress",
     )
 
@@ -117,7 +120,7 @@ def _findley_chart(
     )
 
 
-def design_sn_chart(design: Content, component: Component) -> Chart | None:
+def design_sn_chart(design: Content, chain: Design) -> Chart | None:
     ranked = sorted(
         ((index, block) for index, block in enumerate(design["blocks"], 1) if block["reduced_limit"] > 0),
         key=lambda each: (-(each[1]["damage"] or 0), each[1]["equivalent_safety_factor"]),
@@ -131,8 +134,8 @@ def design_sn_chart(design: Content, component: Component) -> Chart | None:
         limit, amplitude = block["reduced_limit"], block["equivalent_amplitude"]
         levels = limit * np.concatenate([np.geomspace(0.02, 1, 30), np.geomspace(1 + 1e-9, 50, 30)])
         each = np.ones(len(levels))
-        cycles = UniaxialCycle(block["equivalent_mean"] * each, levels)
-        lives = component.curves(cycles, design["stress_gradient"] * each).life
+        strength = chain.loads[index - 1].strength
+        lives = strength.curves(block["equivalent_mean"] * each, levels, block["stress_gradient"] * each).life
         series.append(Series(f"Block {index}", lives, levels, colour))
         if block["cycles"]:
             series.append(Series("", [block["cycles"]], [amplitude], colour, "dots", [str(index)]))

@@ -23,9 +23,9 @@ from weaklink.presentation.tables import summary as tables
 from weaklink.presentation.tables.defects import defects_tables
 from weaklink.presentation.tables.design import design_tables
 from weaklink.presentation.tables.text import Content, Rows
+from weaklink_core.design.chain import Design
 from weaklink_core.fields import Fields
 from weaklink_core.hazard.assessment import Assessment
-from weaklink_core.materials.zone import Component
 
 _MOST_DEFECTS = 200
 _LONGEST_VALUE = 2000
@@ -39,7 +39,7 @@ class _Section:
     note: str = ""
 
 
-def render(summary: Content, fields: Fields, assessment: Assessment, component: Component | None) -> bytes:
+def render(summary: Content, fields: Fields, assessment: Assessment, chain: Design | None) -> bytes:
     script, style = _asset("raster.js") + _asset("viewer.js"), _asset("page.css")
     page = _templates().get_template("page.html")
     text = page.render(
@@ -49,7 +49,7 @@ def render(summary: Content, fields: Fields, assessment: Assessment, component: 
         verdicts=verdicts(summary),
         result=tables.result_table(summary),
         scene=scene_of(summary, fields, assessment),
-        sections=_sections(summary, assessment, component),
+        sections=_sections(summary, assessment, chain),
         job=_job_tables(summary["job"]),
         script=script,
         style=style,
@@ -60,7 +60,7 @@ def render(summary: Content, fields: Fields, assessment: Assessment, component: 
     return (OPENING + text).encode("utf-8", "replace")
 
 
-def _sections(summary: Content, assessment: Assessment, component: Component | None) -> list[_Section]:
+def _sections(summary: Content, assessment: Assessment, chain: Design | None) -> list[_Section]:
     leading, design = assessment.leading, summary.get("design")
     sections = [
         _Section(
@@ -79,11 +79,11 @@ def _sections(summary: Content, assessment: Assessment, component: Component | N
             "weakest flaw lay there.",
         ),
     ]
-    if design and component:
+    if design and chain:
         charts = [
-            diagrams.haigh_chart(design, component),
+            diagrams.haigh_chart(design, chain),
             diagrams.design_findley_chart(design),
-            diagrams.design_sn_chart(design, component),
+            diagrams.design_sn_chart(design, chain),
         ]
         sections.append(_Section("Design chain", design_tables(design), charts))
     if defects := summary.get("defects"):

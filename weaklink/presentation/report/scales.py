@@ -1,71 +1,36 @@
-"""How each field is coloured: its title, its range, and which end is the severe one."""
+"""How each field is coloured: its title and its range."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.methods.defects.allowable import LARGEST_SIZE
-from weaklink.methods.design.chain import LONGEST_LIFE
 from weaklink.presentation.tables.text import number
 from weaklink_core.arrays import Floats
-from weaklink_core.hazard.contours import GREATEST_SAFETY_FACTOR
+from weaklink_core.fields import FIELDS, Field
 
 BANDS = 12
+MENU = {name: field for name, field in FIELDS.items() if not name.startswith("log10_")}
+"""The report's scales are logarithmic themselves."""
 
 
-@dataclass(frozen=True)
-class Style:
-    title: str
-    decades: float | None = None
-    """If given, the scale is logarithmic, and reaches this far from the worst value."""
-    unlimited: float | None = None
-    """If given, low values are the severe ones, and this one stands for 'no limit'."""
-    classes: tuple[str, ...] = ()
-    """The meanings of 0, 1, 2..., the most severe first."""
-
-    @property
-    def low_is_severe(self) -> bool:
-        return self.unlimited is not None or bool(self.classes)
-
-    def text(self, value: float) -> str:
-        if self.classes:
-            return self.classes[int(value)]
-        return "no limit" if self.unlimited and value >= self.unlimited * (1 - 1e-9) else number(value)
+def title_of(field: Field, size: str) -> str:
+    """`size` is the unit of the domain that the flaws lie in."""
+    title = field.title.replace("mm^2 or mm^3", size).replace("^2", "²").replace("^3", "³")
+    return title[0].upper() + title[1:].replace("micrometres", "µm")
 
 
-# In the order of the menu. The log10 fields are left out, since these scales are logarithmic themselves.
-STYLES = {
-    "equivalent_stress": Style("Equivalent stress (MPa)"),
-    "safety_factor": Style("Safety factor", math.log10(4), GREATEST_SAFETY_FACTOR),
-    "hazard_density": Style("Hazard density (per {size})", 6),
-    "surface_hazard_density": Style("Hazard density of surface flaws (per mm²)", 6),
-    "volume_hazard_density": Style("Hazard density of volume flaws (per mm³)", 6),
-    "findley_damage": Style("Findley damage (MPa)"),
-    "damage_sum": Style("Damage sum", 6),
-    "life": Style("Life (cycles)", 6, LONGEST_LIFE),
-    "stress_gradient": Style("Relative stress gradient (1/mm)"),
-    "allowable_defect_size": Style("Allowable defect size (µm)", 2, LARGEST_SIZE),
-    "defect_stress": Style("Stress for defects (MPa)"),
-    "defect_regime": Style(
-        "Defect regime", classes=("none tolerable", "limited", "steep stress", "any size")
-    ),
-    "counted": Style("Load history", classes=("only bounded", "counted")),
-    "failure_probability": Style("Failure probability of each element", 6),
-    "effective_area": Style("Effective area of each element (mm²)", 6),
-    "effective_volume": Style("Effective volume of each element (mm³)", 6),
-    "band_failure_probability": Style("Failure probability of the stress band", 6),
-    "band_first_failures": Style("Share of first failures in the stress band"),
-    "set_failure_probability": Style("Failure probability of the set", 6),
-    "set_first_failures": Style("Share of first failures in the set"),
-}
+def text_of(field: Field, value: float) -> str:
+    if field.classes:
+        return field.classes[int(value)]
+    return "no limit" if field.unlimited and value >= field.unlimited * (1 - 1e-9) else number(value)
 
 
 @dataclass(frozen=True)
 class Scale:
     """From the `mild` end of the colours to the `severe` end."""
 
-    style: Style
+    style: Field
     mild: float
     severe: float
     is_log: bool = False
@@ -89,16 +54,16 @@ class Scale:
         if self.style.classes:
             return list(reversed(self.style.classes))
         if self.mild == self.severe:
-            return [self.style.text(self.mild)]
+            return [text_of(self.style, self.mild)]
         ticks = (np.geomspace if self.is_log else np.linspace)(self.mild, self.severe, BANDS // 2 + 1)
-        labels = [self.style.text(float(each)) for each in ticks]
+        labels = [text_of(self.style, float(each)) for each in ticks]
         milder, worse = ("≥ ", "≤ ") if self.style.low_is_severe else ("≤ ", "≥ ")
         labels[0] = milder * (self.passes_mild and labels[0] != "no limit") + labels[0]
         labels[-1] = worse * self.passes_severe + labels[-1]
         return labels
 
 
-def scale_of(style: Style, values: Floats) -> Scale:
+def scale_of(style: Field, values: Floats) -> Scale:
     """For the assessed values of the whole part, inside too."""
     low, high = float(values.min()), float(values.max())
     if style.classes:

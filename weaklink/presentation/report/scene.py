@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.presentation.report.scales import BANDS, STYLES, Scale, scale_of
+from weaklink.presentation.report.scales import BANDS, MENU, Scale, scale_of, text_of, title_of
 from weaklink.presentation.report.skin import Skin, simplified, skin_of
 from weaklink.presentation.tables.text import Content
 from weaklink_core.arrays import Floats, Ints, Mask
@@ -69,7 +69,7 @@ def scene_of(summary: Content, fields: Fields, assessment: Assessment) -> dict[s
 
 def _layers(fields: Fields) -> list[_Layer]:
     layers = []
-    for name, style in STYLES.items():
+    for name, style in MENU.items():
         on_cells = name in fields.cells
         values = (fields.cells if on_cells else fields.points).get(name)
         if values is not None:
@@ -89,15 +89,15 @@ def _described(layer: _Layer, whole: Skin, skin: Skin, size: str) -> dict[str, A
         np.maximum.at(levels, skin.vertex_of, layer.levels(skin.members))
     rows = whole.elements if layer.on_cells else whole.nodes
     peak = rows[layer.peak_among(rows)]
-    extreme = f"{'Least' if style.low_is_severe else 'Greatest'}: {style.text(layer.worst)}"
+    extreme = f"{'Least' if style.low_is_severe else 'Greatest'}: {text_of(style, layer.worst)}"
     if not layer.assessed[peak]:
         extreme += ", inside the part"
-    elif (seen := style.text(float(layer.values[peak]))) != style.text(layer.worst):
+    elif (seen := text_of(style, float(layer.values[peak]))) != text_of(style, layer.worst):
         extreme += f", inside the part; {seen} on the skin"
     labels = layer.scale.labels()
     return {
         "name": layer.name,
-        "title": style.title.format(size=size),
+        "title": title_of(style, size),
         "on_cells": layer.on_cells,
         "levels": _packed(levels, "u1"),
         "bands": len(labels) if style.classes or len(labels) == 1 else BANDS,

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
-from weaklink.methods.defects.allowable import LARGEST_SIZE
 from weaklink.presentation.tables.text import Content, number, place
+from weaklink_core.fields import LARGEST_DEFECT
 
 _RARE = 1e-6
 
@@ -71,7 +71,7 @@ def _about_defects(defects: Content) -> Verdict:
     where = f"node {place(defects['critical_point'])} mm"
     if size == 0:
         headline, text = "No defect is tolerable", f"Even sound material fails {at}, at {where}."
-    elif size == LARGEST_SIZE:
+    elif size == LARGEST_DEFECT:
         headline, text = "Defect size sets no limit", f"The model allows any size up to 100 mm, {at}."
     else:
         headline = f"Least allowable defect {number(size, 'µm')}"
@@ -81,7 +81,7 @@ def _about_defects(defects: Content) -> Verdict:
     counts = Counter(each["verdict"] for each in defects.get("found", ()))
     words = {"reject": "rejected", "doubtful": "doubtful", "outside": "not judged", "accept": "accepted"}
     if counts:
-        text = f"{headline}. {text}" if size in (0, LARGEST_SIZE) else text
+        text = f"{headline}. {text}" if size in (0, LARGEST_DEFECT) else text
         headline = "Found defects: " + ", ".join(
             f"{counts[k]} {word}" for k, word in words.items() if counts[k]
         )

@@ -2,9 +2,8 @@
 
 from collections import Counter
 
-from weaklink.methods.defects.allowable import LARGEST_SIZE
-from weaklink.methods.design.chain import LONGEST_LIFE
 from weaklink.presentation.tables.text import Content, Rows, coordinates_of, number, place
+from weaklink_core.fields import LARGEST_DEFECT, LONGEST_LIFE
 
 _WORST_FIRST = ("reject", "doubtful", "outside", "accept")
 
@@ -55,4 +54,4 @@ def _verdict(defect: Content) -> str:
 
 
 def _size(size: float | None, unit: str = "") -> str:
-    return "none" if size == 0 else "any size" if size == LARGEST_SIZE else number(size, unit)
+    return "none" if size == 0 else "any size" if size == LARGEST_DEFECT else number(size, unit)

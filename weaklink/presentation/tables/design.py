@@ -1,6 +1,7 @@
 """The design chain's results as tables of text."""
 
 from weaklink.presentation.tables.text import Content, Rows, number, place
+from weaklink_core.fields import LONGEST_LIFE
 
 _BLOCKS_ACROSS = 6
 _BLOCK_ROWS = {
@@ -18,6 +19,7 @@ _BLOCK_ROWS = {
     "equivalent_amplitude": "Equivalent amplitude (MPa)",
     "equivalent_angle": "Equivalent angle (deg)",
     "equivalent_safety_factor": "Equivalent safety factor",
+    "size_factor": "Size factor",
     "slope": "S-N slope",
     "knee_cycles": "Knee (cycles)",
     "median_limit": "Limit, median (MPa)",
@@ -48,7 +50,8 @@ def design_tables(design: Content) -> list[Rows]:
     if design["cycles"]:
         low, high = number(design["low_cycle_damage"]), number(design["high_cycle_damage"])
         facts.append(["Damage sum", f"{number(design['damage_sum'])} = {low} low-cycle + {high} high-cycle"])
-        facts.append(["Life to the allowed sum", number(design["life"], "cycles")])
+        life = "unlimited" if design["life"] == LONGEST_LIFE else number(design["life"], "cycles")
+        facts.append(["Life to the allowed sum", life])
     limits = [
         [title, *(number(diagram[key]) for diagram in diagrams)]
         for key, title in (

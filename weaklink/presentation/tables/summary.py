@@ -35,6 +35,7 @@ def facts_table(summary: Content) -> Rows:
         ["Effective area", f"{number(leading['effective_area'])} of {number(leading['area'], 'mm^2')}"],
         ["Effective volume", f"{number(leading['effective_volume'])} of {number(leading['volume'], 'mm^3')}"],
         ["Method" if len(populations) == 1 else "These figures are for", _method(leading)],
+        ["Not used", "; ".join(summary["unused"]) or "-"],
     ]
     return [], [row for row in rows if row[1] not in ("-", "- of -")]
 
@@ -48,7 +49,7 @@ def life_tables(summary: Content) -> list[Rows]:
     if skipped := summary.get("skipped"):
         lives.append(
             [
-                "Not counted",
+                "Quick estimates",
                 f"{skipped['points']:,} points, with a hazard of at most {skipped['hazard_bound']:.2g}",
             ]
         )

@@ -1,0 +1,32 @@
+"""Where much is counted, most points get a quick estimate, and only those that can matter a full search."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Ints, Mask
+
+QUICK_MARGIN = 1.06
+"""On the stress of a quick estimate, which then lies above the full search's value."""
+_WORTH_SKIPPING = 2 * 10**6
+"""Sites times samples."""
+_SAMPLES_OF_A_SEARCH = 2000
+"""The search for a plane costs about as much as this many samples, however short the history."""
+
+
+def is_worth_skipping(site_count: int, samples: int) -> bool:
+    return samples > 0 and site_count * max(samples, _SAMPLES_OF_A_SEARCH) > _WORTH_SKIPPING
+
+
+def greatest_first(bounds: Floats, evaluate: Callable[[Ints], Floats], share: float = 1.0) -> Mask:
+    """Evaluate the rows whose bound reaches a share of the greatest value. Returns which rows are left."""
+    is_left = np.ones(len(bounds), bool)
+    if len(bounds):
+        # The rows with the greatest bounds tell roughly what the greatest value is, and so which others matter.
+        leaders = np.argsort(-bounds, kind="stable")[:16]
+        is_left[leaders] = False
+        rest = np.flatnonzero(is_left & (bounds > share * evaluate(leaders).max()))
+        if len(rest):
+            evaluate(rest)
+        is_left[rest] = False
+    return is_left

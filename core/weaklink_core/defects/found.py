@@ -1,0 +1,81 @@
+"""A verdict on each defect that an inspection found."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Mask
+from weaklink_core.damage.field import LoadedPart
+from weaklink_core.defects.allowable import UNIFORM, allowable_at
+from weaklink_core.defects.models import ElHaddad, radius_of
+from weaklink_core.defects.paris import CrackGrowth, Growth
+from weaklink_core.defects.strength import DefectStrength, OpeningRule
+from weaklink_core.local.probe import NOWHERE, Probe
+
+_LARGEST_TESTED = 1000.0
+"""In micrometres, for all models but El Haddad's, which tends to a long crack."""
+_AROUND = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
+
+
+@dataclass(frozen=True)
+class Judged:
+    finding: Literal["allowed", "too_large", "steep", "untested"]
+    stress: float
+    """The reversed amplitude that is as severe for its size."""
+    allowable_size: float
+    failure_probability: float
+    growth: Growth | None
+
+
+def stress_round(
+    part: LoadedPart, positions: Floats, sizes: Floats, is_revolved: bool
+) -> tuple[Floats, Mask, Mask]:
+    """(defects, 7, cases, 6), at each centre and round its rim; and which lie in the mesh, and in the region."""
+    places = (positions[:, None] + radius_of(sizes)[:, None, None] * _AROUND).reshape(-1, 3)
+    if is_revolved:
+        places[:, 0], places[:, 2] = np.hypot(places[:, 0], places[:, 2]), 0
+    tensors, elements = Probe(part.region.mesh, part.sites).stress(places)
+    centres = elements[:: len(_AROUND)]
+    around = np.nan_to_num(tensors).reshape(len(sizes), len(_AROUND), *tensors.shape[1:])
+    return around, centres != NOWHERE, (centres != NOWHERE) & part.region.elements[centres]
+
+
+def judge(
+    strength: DefectStrength, growth: CrackGrowth | None, part: LoadedPart, size: float, around: Floats
+) -> Judged:
+    """One defect, in the stress from `stress_round`."""
+    allowable, levels = allowable_at(strength, part.loads, around).T
+    finding: Literal["allowed", "too_large", "steep", "untested"] = "allowed"
+    if size > allowable[0]:
+        finding = "too_large"
+    elif levels.max() > (1 + UNIFORM) * levels[0] and size > allowable.min():
+        finding = "steep"
+    elif size > _LARGEST_TESTED and not isinstance(strength.diagram.model, ElHaddad):
+        finding = "untested"
+    cycles = strength.cycles(part.loads, around[:1])
+    smooth, stretch = strength.stretched(cycles.amplitudes, np.asarray(cycles.means))
+    stress = strength.stress_on(np.full(len(smooth), size), smooth, stretch)
+    worst = stress.argmax()
+    probability = float(strength.diagram.failure_probability(size / stretch[worst], smooth[worst]).value)
+    grown = _grown(strength, growth, part, size, around[:1], finding == "too_large") if growth else None
+    return Judged(
+        finding, float(stress[worst] * (stress[worst] > 1e-90)), float(allowable[0]), probability, grown
+    )
+
+
+def _grown(
+    strength: DefectStrength,
+    growth: CrackGrowth,
+    part: LoadedPart,
+    size: float,
+    tensors: Floats,
+    must_grow: bool,
+) -> Growth:
+    cycles = strength.cycles(part.loads, tensors, OpeningRule())
+    amplitudes, means = cycles.amplitudes, np.asarray(cycles.means)
+    limits = strength.fatigue_limit * amplitudes / strength.stretched(amplitudes, means)[0]
+    probability = 1 - strength.diagram.reliability
+    return growth.under_worst(
+        size, 2 * amplitudes, amplitudes + means, limits, probability, must_grow=must_grow
+    )

@@ -1,0 +1,145 @@
+"""A defect's strength under any cycle: a Kitagawa diagram for reversed tension, and how other cycles map onto it.
+
+At any stress ratio each model's curve is that for R = -1, stretched along both axes. So one diagram, with its
+reliability, serves them all.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.criteria.amplitude import MaxPrincipal, VonMises
+from weaklink_core.criteria.findley import Findley
+from weaklink_core.cycles.cycles import PointCycles
+from weaklink_core.cycles.loads import History, Load
+from weaklink_core.defects.models import LOADINGS
+from weaklink_core.defects.reliability import ReliableDiagram
+from weaklink_core.equivalent.mean_stress import MeanStress
+from weaklink_core.equivalent.normal import NormalCounter, principal_frames
+from weaklink_core.errors import InputError
+from weaklink_core.fields import LARGEST_DEFECT
+from weaklink_core.materials.haigh import HaighDiagram
+from weaklink_core.tensors import hydrostatic, principal_stresses
+
+LEAST_SHEAR_WEIGHT = (1 + math.sqrt(2)) / 2
+"""The most by which Nasr's curve for tension lies above that for torsion: (1 + x^2) / (1 + x^4) at its peak."""
+_REPEATED_MEAN = (1 + LOADINGS["repeated_tension"]) / 2
+"""The mean stress over the peak in Nasr's repeated tension."""
+_NO_MEAN = 1e-6
+"""As a share of the amplitude."""
+_HIGH_CYCLE = 0.7
+"""Only a cycle whose peak is above this share of the envelope's can be worse than that, by its higher ratio."""
+
+
+@dataclass(frozen=True)
+class OpeningRule:
+    """The amplitude and tensile mean of the principal stress, which opens a defect."""
+
+    shear_weight: float = 1.0
+    """The tension that counts as much as a unit of torsion, up to sqrt(3). At 1, only the principal stress counts."""
+
+    def of_cycle(self, instants: Floats) -> PointCycles:
+        amplitudes = MaxPrincipal().equivalent_stress(instants) * (instants.shape[1] > 1)
+        means = principal_stresses(instants)[..., 0].max(axis=1) - amplitudes
+        if self.shear_weight > 1:
+            amplitudes = np.maximum(amplitudes, crossland_amplitude(instants, self.shear_weight))
+        return PointCycles.one_each(amplitudes, means)
+
+    def of_history(self, history: History, tensors: Floats) -> PointCycles:
+        """The envelope, and the tensile cycles near its peak, along the direction of that peak."""
+        instants, signals = history.instants(tensors), history.signals
+        peaks = principal_stresses(instants)[..., 0]
+        frames = principal_frames(instants[np.arange(len(peaks)), peaks.argmax(axis=1), None])[:, 0].copy()
+        counter = NormalCounter(history.parts(tensors), signals.closed, MeanStress().table, 1.0)
+        points, counts, amplitudes, tops = counter.cycles(signals.values, frames)[1]
+        counted = PointCycles(points.astype(np.int64), counts, amplitudes, tops - amplitudes)
+        is_high = (tops > 2 * amplitudes) & (tops > _HIGH_CYCLE * peaks.max(axis=1)[counted.owners])
+        return PointCycles.joined(
+            [self.of_cycle(instants), counted.only(is_high & (amplitudes > 0.1 * tops))]
+        )
+
+
+def crossland_amplitude(instants: Floats, shear_weight: float) -> Floats:
+    """Crossland's stress with the hydrostatic amplitude in place of its peak, as reversed tension."""
+    share = shear_weight / math.sqrt(3)
+    distortion = VonMises().equivalent_stress(instants) * (instants.shape[1] > 1)
+    return np.asarray(
+        share * distortion + (1 - share) * 1.5 * np.ptp(hydrostatic(instants), axis=1), dtype=float
+    )
+
+
+def repeated_sensitivity(reversed_limit: float, repeated_limit: float) -> float:
+    """The fall of the limit per unit of mean stress, from the limit in Nasr's repeated tension."""
+    return (reversed_limit / repeated_limit - 1) * (1 - _REPEATED_MEAN) / _REPEATED_MEAN
+
+
+def findley_of(mean_sensitivity: float) -> Findley:
+    return Findley.from_tension_limits(1 + mean_sensitivity, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class DefectStrength:
+    diagram: ReliableDiagram
+    shear_weight: float
+    """The limit in tension over that in torsion, without defects."""
+    mean_sensitivity: float | None
+    """Of the limit without defects."""
+    haigh: HaighDiagram | None = None
+    """Counts where it lies below the line of `mean_sensitivity`."""
+    repeated_depth_ratio: float = 1.0
+    """The affected depth in repeated tension over that in reversed tension."""
+
+    @property
+    def fatigue_limit(self) -> float:
+        return float(self.diagram.model.limit(0.0))
+
+    @property
+    def rule(self) -> OpeningRule:
+        return OpeningRule(max(self.shear_weight, LEAST_SHEAR_WEIGHT))
+
+    def cycles(
+        self, loads: tuple[Load, ...], tensors: Floats, rule: OpeningRule | None = None
+    ) -> PointCycles:
+        return PointCycles.joined([load.cycles(rule or self.rule, tensors) for load in loads])
+
+    def stretched(self, amplitudes: Floats, means: Floats) -> tuple[Floats, Floats]:
+        """For each cycle: the reversed amplitude as severe without defects, and the factor on the curve's sizes.
+
+        Compression earns no credit.
+        """
+        means = np.maximum(means, 0) * (means > _NO_MEAN * amplitudes)
+        amplitudes = np.maximum(amplitudes, 1e-12 * means + 1e-100)
+        of_large = self.diagram.model.reversed_amplitude(amplitudes, means)
+        if self.mean_sensitivity is not None:
+            smooth = amplitudes + self.mean_sensitivity * means
+            smooth = (
+                np.maximum(smooth, self.haigh.reversed_amplitude(amplitudes, means)) if self.haigh else smooth
+            )
+        elif of_large is not None and self.diagram.model.fatigue_limit is None:
+            smooth = of_large
+        elif means.any():
+            raise InputError(
+                "[defects]: the load has a tensile mean stress. Give `pulsating_limit`, the limit at R = 0."
+            )
+        else:
+            smooth = amplitudes
+        if of_large is not None:
+            return smooth, (smooth / of_large) ** self.diagram.model.size_exponent
+        # Beyond the tested ratio, a depth that falls goes on falling, and one that rises stays.
+        progress = means / (amplitudes + means) / _REPEATED_MEAN
+        return smooth, np.minimum(self.repeated_depth_ratio**progress, max(self.repeated_depth_ratio, 1))
+
+    def allowable(self, cycles: PointCycles) -> Floats:
+        """(points, 2): the allowable size, and the reversed amplitude that allows the same."""
+        smooth, stretch = self.stretched(cycles.amplitudes, np.asarray(cycles.means))
+        sizes = np.minimum(stretch * self.diagram.allowable_size(smooth), LARGEST_DEFECT)
+        stress = self.stress_on(sizes, smooth, stretch)
+        return np.column_stack([sizes[cycles.least(sizes)], stress[cycles.least(-stress)]])
+
+    def stress_on(self, sizes: Floats, smooth: Floats, stretch: Floats) -> Floats:
+        """The reversed amplitude that is as severe for defects of these sizes."""
+        return (
+            smooth * self.diagram.interpolated_limit(sizes) / self.diagram.interpolated_limit(sizes / stretch)
+        )

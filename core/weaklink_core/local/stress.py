@@ -1,0 +1,44 @@
+"""From the stress of each result set at a point to the stress that acts there.
+
+Tensors are (points, cases, 6): the result sets that the loads combine. If the job has static stress, a preload
+or a residual stress, its sum follows as one more tensor, so that it is interpolated and probed like the others.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from weaklink_core.arrays import Floats, Mask
+from weaklink_core.local.sites import Sites
+
+
+def with_static(sites: Sites, is_varying: Mask, preload: Floats, residual: Floats) -> Sites:
+    """Keep the cases that vary, and add up the `preload` factors on all cases and a uniform `residual` stress."""
+    if not (preload.any() or residual.any()):
+        return sites
+    tensors = np.empty((len(sites.points), is_varying.sum() + 1, 6))
+    for column, case in enumerate(np.flatnonzero(is_varying)):
+        tensors[:, column] = sites.tensors[:, case]
+    tensors[:, -1] = np.einsum("c,pcs->ps", preload, sites.tensors) + residual
+    return replace(sites, tensors=tensors, has_static=True)
+
+
+def superposed(factors: Floats, tensors: Floats) -> Floats:
+    """(points, instants, 6) under factors (instants, cases), static stress included."""
+    if tensors.shape[1] > factors.shape[1]:
+        factors = np.column_stack([factors, np.ones(len(factors))])
+    return factors @ tensors
+
+
+def by_channel(mixing: Floats, tensors: Floats) -> Floats:
+    """(points, channels + 1, 6): the stress for each row of factors. The static stress goes to the last row."""
+    parts = mixing @ tensors[:, : mixing.shape[1]]
+    parts[:, -1] += tensors[:, mixing.shape[1] :].sum(axis=1)
+    return parts
+
+
+def scaled(tensors: Floats, cases: int, load_factor: float) -> Floats:
+    """The load factor leaves the static stress alone."""
+    if load_factor == 1:
+        return tensors
+    return tensors * np.where(np.arange(tensors.shape[1]) < cases, load_factor, 1.0)[:, None]

@@ -1,0 +1,206 @@
+"""Families of material. Each holds all that differs between them: estimates, the Haigh diagram's shape, S-N curves.
+
+Equations and tables are Kauppila's (2020). Stresses are in MPa.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+from weaklink_core.errors import InputError
+from weaklink_core.materials.scatter import Scatter
+
+Finish = Literal["machined", "shot_peened", "as_cast"]
+Point = tuple[float, float]
+"""Mean stress and amplitude."""
+SHARPEST_SLOPE = 3.0
+"""Of the S-N curve of the sharpest notch."""
+
+
+class Statics(NamedTuple):
+    yield_strength: float
+    tensile_strength: float
+    compressive_strength: float | None
+
+
+class Line(NamedTuple):
+    """The straight part of a Haigh diagram."""
+
+    reversed_limit: float
+    slope: float
+
+    def at(self, mean: float) -> Point:
+        return mean, self.reversed_limit + self.slope * mean
+
+
+class Family(ABC):
+    is_cast: bool
+    reference_area: float
+    """The effective area of the specimens behind the estimates, in mm^2."""
+    reference_scatter: float
+    """The scatter with which that area was found, and so must a part's effective area be."""
+    roughness_models: tuple[str, ...]
+    """The default comes first."""
+    needs_compressive_strength = False
+    strongest = np.inf
+    """The tensile strength up to which the estimate of the fatigue limit holds."""
+    greatest_mean_share = np.inf
+    """Of the tensile strength: the mean stress up to which the S-N slope's formula holds."""
+
+    @abstractmethod
+    def fatigue_limit(self, statics: Statics) -> float:
+        """The amplitude at R = -1 of polished specimens."""
+
+    @abstractmethod
+    def haigh_slope(self, statics: Statics) -> float: ...
+
+    def threshold(self, statics: Statics) -> float:
+        """The range of stress intensity at R = -1, in MPa mm^0.5 (Table 7)."""
+        return 31.62 * (15.5 - 0.0038 * statics.tensile_strength)
+
+    @abstractmethod
+    def scatter(self, finish: Finish, *, internal: bool, across_grain: bool) -> Scatter: ...
+
+    @abstractmethod
+    def ends(self, statics: Statics, line: Line) -> tuple[float, float]:
+        """The mean stresses beyond which no amplitude is endured."""
+
+    def knees(self, statics: Statics, line: Line) -> tuple[float, float]:
+        """The mean stresses between which the diagram is straight. By default, where its cycles reach yield."""
+        reserve = max(statics.yield_strength - line.reversed_limit, 0)
+        return -reserve / (1 - line.slope), reserve / (1 + line.slope)
+
+    @abstractmethod
+    def tensile_branch(self, line: Line, knee: float, end: float, mean: Floats) -> Floats:
+        """The limit at means between the knee and the end."""
+
+    @abstractmethod
+    def sn_slope(
+        self, mean_share: Floats, gradient: Floats, roughness_factor: float, internal: bool
+    ) -> Floats:
+        """From the mean stress over the tensile strength, and the relative stress gradient in 1/mm."""
+
+    @abstractmethod
+    def knee_cycles(self, slope: Floats, internal: bool) -> Floats: ...
+
+
+class NodularIron(Family):
+    is_cast, needs_compressive_strength = True, True
+    reference_area, reference_scatter = 1039.0, 0.1
+    roughness_models = ("tgl", "dnv", "sperle", "murakami")
+    greatest_mean_share = 1 / 1.65
+
+    def fatigue_limit(self, statics: Statics) -> float:
+        return 0.1798 * statics.tensile_strength + 0.11845 * statics.yield_strength + 60.6699
+
+    def haigh_slope(self, statics: Statics) -> float:
+        return 0.000261 * statics.tensile_strength - 0.65493
+
+    def scatter(self, finish: Finish, *, internal: bool, across_grain: bool) -> Scatter:
+        """Table 1."""
+        table = {
+            "machined": (0.1, 0.12, 0.085),
+            "shot_peened": (0.145, 0.18, 0.12),
+            "as_cast": (0.15, 0.21, 0.13),
+        }
+        return Scatter(*table[finish])
+
+    def ends(self, statics: Statics, line: Line) -> tuple[float, float]:
+        return -(statics.compressive_strength or statics.tensile_strength), statics.tensile_strength
+
+    def tensile_branch(self, line: Line, knee: float, end: float, mean: Floats) -> Floats:
+        return spline(line.at(knee), (-line.reversed_limit / line.slope, 0.0), (end, 0.0), mean)
+
+    def sn_slope(
+        self, mean_share: Floats, gradient: Floats, roughness_factor: float, internal: bool
+    ) -> Floats:
+        """Eq. 2.142. At a high mean it would fall below the sharpest notch's."""
+        notch = (1 + gradient) ** 1.031 + roughness_factor**-0.8 - 1
+        share = 1 - 1.65 * mean_share / (1 + gradient) ** 0.01
+        return np.asarray(SHARPEST_SLOPE + (12 - SHARPEST_SLOPE) * share.clip(min=0) / notch, dtype=float)
+
+    def knee_cycles(self, slope: Floats, internal: bool) -> Floats:
+        """Eq. 2.145."""
+        return np.asarray(10 ** (6.8 - 3.6 / slope), dtype=float)
+
+
+class StructuralSteel(Family):
+    is_cast = False
+    reference_area, reference_scatter = 225.0, 0.065
+    roughness_models = ("dnv", "sperle", "murakami")
+    strongest = 1400.0
+
+    def fatigue_limit(self, statics: Statics) -> float:
+        """Eq. 2.1."""
+        return 1.04 * (0.144 * statics.tensile_strength + 0.309 * statics.yield_strength) + 56
+
+    def haigh_slope(self, statics: Statics) -> float:
+        return 0.1 - 0.00035 * statics.tensile_strength
+
+    def scatter(self, finish: Finish, *, internal: bool, across_grain: bool) -> Scatter:
+        """Table 2 has the sample and the upper value."""
+        if finish == "as_cast":
+            raise InputError(
+                'Kauppila (2020) has no scatter for steel with finish = "as_cast". Give `scatter`.'
+            )
+        sample, upper = 0.065, 0.08
+        if finish == "shot_peened" or internal:
+            sample, upper = (0.08, 0.1) if across_grain and finish != "shot_peened" else (0.1, 0.12)
+        return Scatter(sample, upper, Scatter.of_sample(sample).lower)
+
+    def ends(self, statics: Statics, line: Line) -> tuple[float, float]:
+        return -1.3 * statics.tensile_strength, 1.3 * statics.tensile_strength
+
+    def knees(self, statics: Statics, line: Line) -> tuple[float, float]:
+        low, high = super().knees(statics, line)
+        return low / 2, high
+
+    def tensile_branch(self, line: Line, knee: float, end: float, mean: Floats) -> Floats:
+        return line.reversed_limit + line.slope * mean - line.at(end)[1] * ((mean - knee) / (end - knee)) ** 2
+
+    def sn_slope(
+        self, mean_share: Floats, gradient: Floats, roughness_factor: float, internal: bool
+    ) -> Floats:
+        """Eq. 2.140."""
+        notch = (1 + gradient) ** 0.87 + roughness_factor**-0.87 - 1
+        excess = np.full(mean_share.shape, (16.8 if internal else 11.6) - SHARPEST_SLOPE)
+        return np.asarray(SHARPEST_SLOPE + excess / notch, dtype=float)
+
+    def knee_cycles(self, slope: Floats, internal: bool) -> Floats:
+        """Eq. 2.143 and 2.144."""
+        return np.asarray(10 ** (6.4 - 2.5 / slope) if internal else np.full(slope.shape, 6.2e5), dtype=float)
+
+
+class TemperedSteel(StructuralSteel):
+    """Its diagram turns into a parabola at R = 0."""
+
+    def ends(self, statics: Statics, line: Line) -> tuple[float, float]:
+        sensitivity = -line.slope
+        fictive = (1 + 2 * sensitivity) * line.reversed_limit / (sensitivity * (2 + sensitivity))
+        return -fictive, fictive
+
+    def knees(self, statics: Statics, line: Line) -> tuple[float, float]:
+        return super().knees(statics, line)[0], line.reversed_limit / (1 - line.slope)
+
+    def tensile_branch(self, line: Line, knee: float, end: float, mean: Floats) -> Floats:
+        sensitivity = -line.slope
+        b = 2 * (1 + 2 * sensitivity) / (2 + 2 * sensitivity - sensitivity**2)
+        root = np.sqrt(np.maximum(1 - b * (2 - b) * mean / end, 0))
+        return np.asarray(line.reversed_limit * (1 - b + root) / (2 - b), dtype=float)
+
+
+FAMILIES: dict[str, Family] = {
+    "gjs": NodularIron(),
+    "qt_steel": TemperedSteel(),
+    "structural_steel": StructuralSteel(),
+}
+
+
+def spline(start: Point, corner: Point, end: Point, mean: Floats) -> Floats:
+    """The amplitude of a quadratic Bezier curve, kept from overhanging its ends."""
+    share = np.clip((mean - start[0]) / (end[0] - start[0]), 0, 1)
+    lead = min(max((corner[0] - start[0]) / (end[0] - start[0]), 1e-12), 1)
+    t = share / (lead + np.sqrt(np.maximum(lead**2 + (1 - 2 * lead) * share, 0)))
+    return np.asarray((1 - t) ** 2 * start[1] + 2 * t * (1 - t) * corner[1] + t**2 * end[1], dtype=float)

@@ -1,0 +1,36 @@
+"""How the strength of a crack or a defect depends on the stress ratio.
+
+Each function of an amplitude and a tensile mean stress gives the fully reversed amplitude that is as severe.
+"""
+
+import math
+
+import numpy as np
+
+from weaklink_core.arrays import Floats
+
+# BS 7910's threshold range for steel is 170 at R = 0, and 63 from R = 0.5. Compression adds nothing to it.
+_AT_ZERO, _AT_HALF = 170.0, 63.0
+
+
+def for_threshold(amplitude: Floats, mean: Floats) -> Floats:
+    """For the threshold of a long crack: straight lines in a Haigh diagram through BS 7910's ratios."""
+    floor = 2 * _AT_ZERO / _AT_HALF
+    per_mean = (floor - 2) / 2
+    between = (2 - per_mean) * amplitude + per_mean * mean
+    return np.asarray(np.maximum(amplitude + mean, np.minimum(between, floor * amplitude)), dtype=float)
+
+
+def for_murakami(amplitude: Floats, mean: Floats, hardness: float) -> Floats:
+    """By his factor ((1 - R) / 2)^alpha (Kauppila eq. 2.53)."""
+    alpha = murakami_exponent(hardness)
+    return np.asarray(amplitude ** (1 - alpha) * (amplitude + mean) ** alpha, dtype=float)
+
+
+def murakami_exponent(hardness: float) -> float:
+    return 0.226 + hardness * 1e-4
+
+
+def murakami_constant(hardness: float, ratio: float = -1.0) -> float:
+    """q in: fatigue limit = q / (root of a surface defect's area in micrometres)^(1/6)."""
+    return 1.43 * (hardness + 120) * math.pow((1 - ratio) / 2, murakami_exponent(hardness))

@@ -1,1 +1,0 @@
-"""Defects as part of a run."""

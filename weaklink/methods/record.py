@@ -1,0 +1,133 @@
+"""What a result was made from, and what the job gave that did not enter it."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from weaklink.job.design_schema import DesignTable, MaterialTable
+from weaklink.job.loads import Loading
+from weaklink.job.methods import Methods
+from weaklink.job.part import Part
+from weaklink.job.reader import JobFile
+from weaklink.job.schema import Job
+from weaklink.job.values import Table
+from weaklink.methods.findings import Findings
+from weaklink_core.strength.sn import FiniteLife
+
+_MOST_NAMED = 12
+
+
+def record(job_file: JobFile, part: Part, loading: Loading, methods: Methods) -> Findings:
+    job = job_file.job
+    found = job.defects.found if job.defects else None
+    inputs = [
+        job_file.path,
+        *map(Path, part.model.sources),
+        *loading.files,
+        job_file.resolve(found) if found else None,
+    ]
+    inputs += [each.chosen.fit_path for each in methods.populations]
+    keys = [f"{key}, since {why}" for key, why in _unused_keys(job, methods)]
+    summary = {
+        "left_out": dict(part.model.left_out),
+        "unused": [*keys, *_unused_of_file(part, loading)],
+        "job": _resolved(job, part, loading, methods),
+        "inputs": _describe_inputs([path for path in inputs if path]),
+    }
+    return Findings(summary, warnings=[f"No result depends on {each}." for each in keys])
+
+
+def _resolved(job: Job, part: Part, loading: Loading, methods: Methods) -> dict[str, Any]:
+    """The job with its defaults filled in, which gives the same result if run."""
+    resolved = job.model_dump(exclude_none=True) | methods.tables
+    resolved["model"] |= {"units": part.units.name, "symmetry": part.symmetry}
+    resolved["load"] = [table.model_dump(exclude_none=True) for table in loading.tables]
+    return resolved
+
+
+def _unused_of_file(part: Part, loading: Loading) -> Iterator[str]:
+    model = part.model
+    if cases := [str(case + 1) for case in range(len(model.cases)) if case not in loading.cases]:
+        more = f" and {len(cases) - _MOST_NAMED} more" if len(cases) > _MOST_NAMED else ""
+        yield f"{'cases' if len(cases) > 1 else 'case'} {', '.join(cases[:_MOST_NAMED])}{more} of the file"
+    if outside := int((~part.region.elements).sum()):
+        yield f"{outside:,} elements outside the region"
+    for kind, count in model.left_out.items():
+        yield f"{count:,} elements of type {kind}"
+
+
+def _unused_keys(job: Job, methods: Methods) -> Iterator[tuple[str, str]]:
+    """Each with the reason."""
+    has_life = job.material or any(
+        isinstance(each.chosen.strength, FiniteLife) for each in methods.populations
+    )
+    # A history's single pass is filled in when a job is stored.
+    if not has_life and any(table.cycles not in (None, 1 if table.series else None) for table in job.load):
+        yield "[[load]] `cycles`", "this strength model is for unlimited life"
+    if not any(each.chosen.fit for each in methods.populations):
+        yield from _among(
+            "uncertainty", job.uncertainty, "no [strength] has a `fit`", "confidence", "samples", "seed"
+        )
+    if not any(table.series for table in job.load):
+        yield from _among("output", job.output, "no [[load]] has a `series`", "count_everywhere")
+    if job.strength and all(table.criterion for table in job.strength):
+        yield from _among(
+            "criterion", job.criterion, "each [[strength]] has its own", *type(job.criterion).model_fields
+        )
+    if job.material and methods.of_part:
+        yield from _unused_in_design(job, job.material, job.design or DesignTable(), methods)
+
+
+def _unused_in_design(
+    job: Job, material: MaterialTable, design: DesignTable, methods: Methods
+) -> Iterator[tuple[str, str]]:
+    if design.roughness_factor and design.nucleation != "internal":
+        yield from _among("design", design, "`roughness_factor` is given", "roughness", "roughness_model")
+    if design.anisotropy_factor and design.nucleation != "internal":
+        yield from _among("design", design, "`anisotropy_factor` is given", "grain", "forging")
+    if design.size_factor:
+        yield from _among("design", design, "`size_factor` is given", "effective_area")
+    if design.slope:
+        yield from _among("design", design, "`slope` is given", "stress_gradient")
+    if not any(table.repeats for table in job.load):
+        yield from _among("design", design, "the loads have no `cycles`", "allowed_damage")
+    if design.nucleation == "internal":
+        yield from _among(
+            "design", design, "cracks start inside", "roughness", "roughness_model", "roughness_factor"
+        )
+    if material.scatter:
+        yield from _among("material", material, "`scatter` is given", "finish")
+    defect_model = methods.defects.name if methods.defects else None
+    if "murakami" not in (design.roughness_model, defect_model):
+        yield from _among("material", material, "no model of Murakami's is used", "hardness")
+    if design.size_method != "defect_distribution":
+        keys = ["defect_median", "defect_scatter", "intrinsic_crack"]
+        keys += [] if defect_model == "el_haddad" else ["defect_threshold"]
+        yield from _among("material", material, '`size_method` is not "defect_distribution"', *keys)
+    if methods.of_part and not methods.of_part.zone.material.rules.needs_compressive_strength:
+        yield from _among(
+            "material", material, "this family's diagram does not use it", "compressive_strength"
+        )
+
+
+def _among(name: str, table: Table, why: str, *keys: str) -> Iterator[tuple[str, str]]:
+    """Those of the keys that differ from their defaults."""
+    for key in keys:
+        if getattr(table, key) != type(table).model_fields[key].default:
+            yield f"[{name}] `{key}`", why
+
+
+def _describe_inputs(paths: Sequence[Path]) -> list[dict[str, Any]]:
+    return [
+        {"path": str(path.absolute()), "bytes": path.stat().st_size, "sha256": _checksum(path)}
+        for path in dict.fromkeys(paths)
+    ]
+
+
+def _checksum(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while chunk := file.read(2**22):
+            digest.update(chunk)
+    return digest.hexdigest()
