@@ -51,10 +51,12 @@ class Counter(ABC):
         self.count(history, owners, frames, scores, _NOTHING_KEPT)
         return scores
 
-    def cycles(self, history: Floats, frames: Floats) -> tuple[Floats, Floats]:
+    def cycles(self, version: Version, frames: Floats) -> tuple[Floats, Floats]:
         """On one frame for each point: the scores, and rows of owner, count and two of the law's quantities."""
-        scores, kept = np.empty(len(frames)), np.empty((4, len(frames) * history.shape[1] + 1))
-        return scores, kept[:, : self.count(history, np.arange(len(frames)), frames, scores, kept)]
+        scores, kept = np.empty(len(frames)), np.empty((4, len(frames) * _length(version) + 1))
+        kept = kept[:, : self.count(version.values, np.arange(len(frames)), frames, scores, kept)]
+        kept[1] *= version.gain
+        return scores, kept
 
 
 def worst_frames(counter: Counter, versions: list[Version], seeds: Floats, *, quick: bool = False) -> Floats:

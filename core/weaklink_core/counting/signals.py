@@ -14,7 +14,7 @@ _MOST_HULL_DIMENSIONS = 5
 _FLAT = 1e-10
 _SHORTER_LENGTHS = (64, 320, 2000)
 _PROJECTIONS = 24
-_MOST_BIAS = 0.2
+_MOST_BIAS, _QUICK_BIAS = 0.2, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,8 @@ class Version:
     """(channels, samples)."""
     bias: float
     """How much more of the equivalent stress it loses on some planes than on others."""
+    gain: float = 1.0
+    """The factor on its counts that makes up for the cycles it lacks, on the plane that loses most."""
 
 
 class Signals:
@@ -76,6 +78,10 @@ class Signals:
             self._versions[exponent] = [*self._thinned(exponent), Version(self.values, 0.0)]
         return self._versions[exponent]
 
+    def to_count(self, exponent: float, *, quick: bool) -> Version:
+        """The whole, or for a quick estimate the shortest that will do."""
+        return next(each for each in self.versions(exponent)[0 if quick else -1 :] if each.bias < _QUICK_BIAS)
+
     def _thinned(self, exponent: float) -> list[Version]:
         lengths = [length for length in _SHORTER_LENGTHS if 1.5 * length < self.values.shape[1]]
         if not lengths:
@@ -94,7 +100,9 @@ class Signals:
                 for signal, loops in zip(signals, whole, strict=True)
             ]
             if (bias := 1 - min(shares) / max(shares)) <= _MOST_BIAS:
-                kept.append(Version(np.array(self.values[:, rows], order="C"), bias))
+                kept.append(
+                    Version(np.array(self.values[:, rows], order="C"), bias, min(shares) ** -exponent)
+                )
         return kept
 
     def _projections(self) -> list[Floats]:

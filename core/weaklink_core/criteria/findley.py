@@ -12,7 +12,7 @@ from weaklink_core.criteria.paths import over_paths
 from weaklink_core.criteria.plane_of_pair import planes_of_pairs
 from weaklink_core.criteria.plane_search import search_planes
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.tensors import upright
+from weaklink_core.tensors import deviator_coordinates, principal_stresses, upright
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +117,14 @@ class Findley(Criterion):
     def tension_over_torsion(self) -> float:
         """The ratio of the fully reversed limits."""
         return math.hypot(1, self.k) / self.damage_per_amplitude
+
+    def ceiling(self, history: Floats) -> Floats:
+        """An upper bound on the equivalent stress that needs no search: each term on its own worst plane."""
+        path = deviator_coordinates(history)
+        path -= (path.max(axis=1, keepdims=True) + path.min(axis=1, keepdims=True)) / 2
+        shear = np.sqrt(np.einsum("ptc,ptc->pt", path, path).max(axis=1))
+        damage = shear + self.k * principal_stresses(history)[..., 0].max(axis=1)
+        return np.asarray(damage / self.damage_per_amplitude, dtype=float)
 
     def equivalent_stress(self, history: Floats) -> Floats:
         k = float(self.k)

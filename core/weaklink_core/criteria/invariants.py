@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,6 @@ Singles = NDArray[np.float32]
 Calibrated = TypeVar("Calibrated", bound="_DeviatorAndPressure")
 
 _ROOT_3 = math.sqrt(3)
-_LATITUDES, _LONGITUDES, _DIRECTIONS = 32, 96, 12
 # Slip systems taken at once: their running extremes stay in the first-level cache.
 _TILE = 512
 
@@ -66,28 +65,38 @@ class Crossland(_DeviatorAndPressure):
 class Papadopoulos(_DeviatorAndPressure):
     """The amplitude is sqrt(5 * the mean over all slip systems of the squared resolved shear amplitude)."""
 
+    _rule: ClassVar[tuple[int, int, int]] = 32, 96, 12
+    """Latitudes, longitudes, and directions in each plane."""
+
+    def roughly(self) -> "Papadopoulos":
+        return _RoughPapadopoulos(self.k)
+
     def _amplitude_of_bent_path(self, history: Floats) -> Floats:
         path = deviator_coordinates(history - history[:, :1])
         size = np.abs(path).max(axis=(1, 2))
         unit_path = (path / np.where(size > 0, size, 1)[:, None, None]).astype(np.float32)
         mean_square = np.empty(len(path))
-        _mean_square_range(unit_path, *_slip_systems(), mean_square)
+        _mean_square_range(unit_path, *_slip_systems(*self._rule), mean_square)
         amplitude: Floats = size * np.sqrt(5 * mean_square) / 2
         return amplitude
 
 
+class _RoughPapadopoulos(Papadopoulos):
+    _rule = 16, 40, 8
+
+
 @cache
-def _slip_systems() -> tuple[Singles, Floats]:
+def _slip_systems(latitudes: int, longitudes: int, directions: int) -> tuple[Singles, Floats]:
     """Factors (tiles, 5 * tile) from deviator coordinates to resolved shear, and weights (tiles, tile).
 
     The product rule is exact for sinusoidal loads. Each ring of planes and each fan of directions is turned
     by its own angle, so that the errors at the corners of other paths cancel.
     """
-    heights, weights = (part[_LATITUDES:] for part in np.polynomial.legendre.leggauss(2 * _LATITUDES))
-    ring, plane, direction = np.indices((_LATITUDES, _LONGITUDES, _DIRECTIONS)).reshape(3, -1)
+    heights, weights = (part[latitudes:] for part in np.polynomial.legendre.leggauss(2 * latitudes))
+    ring, plane, direction = np.indices((latitudes, longitudes, directions)).reshape(3, -1)
     golden = (math.sqrt(5) - 1) / 2
-    longitude = 2 * np.pi * (plane + ring * golden) / _LONGITUDES
-    turn = np.pi * (direction + (ring * _LONGITUDES + plane) * golden) / _DIRECTIONS
+    longitude = 2 * np.pi * (plane + ring * golden) / longitudes
+    turn = np.pi * (direction + (ring * longitudes + plane) * golden) / directions
     z, across = heights[ring], np.sqrt(1 - heights[ring] ** 2)
     normal = np.column_stack([across * np.cos(longitude), across * np.sin(longitude), z])
     east = np.column_stack([-np.sin(longitude), np.cos(longitude), np.zeros_like(z)])

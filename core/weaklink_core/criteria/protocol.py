@@ -17,6 +17,10 @@ class Criterion(ABC):
     counts: ClassVar[Literal["shear", "normal"] | None] = None
     """The stress on a plane whose cycles it counts in a history. With "shear" it also gives a critical plane."""
 
+    def roughly(self) -> "Criterion":
+        """A twin for large jobs, if one is much faster and good to a few parts in 10,000."""
+        return self
+
     @abstractmethod
     def equivalent_stress(self, history: Floats) -> Floats:
         """The fully reversed uniaxial amplitude that does the same damage, for each point. May be negative.

@@ -68,6 +68,15 @@ class Load(ABC):
         return 0
 
     @property
+    def counting_cost(self) -> float:
+        """Roughly, in microseconds for a point."""
+        return self.envelope_cost
+
+    @property
+    def envelope_cost(self) -> float:
+        return 1.0 if len(self.extremes) <= 2 else 30.0 + len(self.extremes)
+
+    @property
     def is_static(self) -> bool:
         return len(self.extremes) == 1
 
@@ -140,6 +149,10 @@ class History(Load):
     @property
     def counted_samples(self) -> int:
         return len(self.samples)
+
+    @property
+    def counting_cost(self) -> float:
+        return len(self.samples) / 50 + (10 if self.signals.is_proportional else 3000)
 
     @property
     def envelope_count(self) -> float:

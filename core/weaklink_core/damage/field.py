@@ -13,8 +13,11 @@ from weaklink_core.local.sites import Sites
 from weaklink_core.mesh.region import Region
 from weaklink_core.work import Worker, slices
 
-_SKIPPED_BELOW = 0.9
+_SKIPPED_BELOW = 0.95
 """A site keeps its quick estimate if that is below this share of the greatest equivalent stress."""
+_COSTLY_POINT, _COSTLY_PASS = 20.0, 2e4
+"""In microseconds. Beyond both, accuracy is spent only where it shows in the result."""
+_FEW_SITES = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +42,17 @@ class StressField:
     sites: Sites
     response: Response
     worker: Worker
+    is_costly: bool
+    """Whether points between the sites had better be interpolated."""
+    is_quick: bool
+    """Whether a site gets a quick estimate until it is known to matter."""
     values: Floats
-    """The equivalent stress at each site, or a quick estimate from above where `is_skipped`."""
+    """The equivalent stress at each site; where `is_skipped` or `is_bound`, a value above it."""
     is_skipped: Mask
+    is_bound: Mask
+    """Not evaluated at all."""
     planes: Floats | None
     """With Findley's criterion, (sites, 6): its damage, the shear amplitude and normal stress, and the normal."""
-    is_costly: bool
-    """Whether so much is counted that points between the sites had better be interpolated."""
 
     @property
     def slopes(self) -> Floats:
@@ -60,14 +67,22 @@ class StressField:
         if self.planes is not None:
             found, self.planes[sites] = found[:, 0], found[:, 1:]
             self.planes[sites, 0] *= margin
-        self.values[sites], self.is_skipped[sites] = margin * found, quick
+        self.values[sites], self.is_skipped[sites], self.is_bound[sites] = margin * found, quick, False
         return self.values[sites]
 
-    def find_peak(self, sites: Ints) -> None:
-        """Search those of some sites whose estimates exceed every known value among them."""
-        known = self.values[sites[~self.is_skipped[sites]]].max(initial=0)
-        doubtful = sites[self.is_skipped[sites] & (self.values[sites] > known)]
-        greatest_first(self.values[doubtful], lambda rows: self.evaluate(doubtful[rows]))
+    def best_values(self, sites: Ints) -> Floats:
+        """At sites in an array of any shape: no bounds, and estimates without their margin."""
+        if (unknown := np.unique(sites[self.is_bound[sites]])).size:
+            self.evaluate(unknown, quick=self.is_quick)
+        return np.asarray(
+            self.values[sites] / np.where(self.is_skipped[sites], QUICK_MARGIN, 1.0), dtype=float
+        )
+
+    def find_peak(self, sites: Ints, share: float = 1.0) -> None:
+        """Search those of some sites whose estimates exceed a share of every known value among them."""
+        known = self.values[sites[~(self.is_skipped | self.is_bound)[sites]]].max(initial=0)
+        doubtful = sites[self.is_skipped[sites] & (self.values[sites] > share * known)]
+        greatest_first(self.values[doubtful], lambda rows: self.evaluate(doubtful[rows]), share)
 
 
 def stress_field(
@@ -78,16 +93,32 @@ def stress_field(
     *,
     planes: bool = False,
     may_skip: bool = True,
+    bounds: Callable[[], Floats] | None = None,
 ) -> StressField:
-    """At the chosen sites, with zeros at the others."""
-    count, is_costly = len(sites.points), is_worth_skipping(len(chosen), response.counted_samples)
-    columns = np.zeros((count, 6)) if planes and response.has_planes else None
-    field = StressField(sites, response, worker, np.zeros(count), np.zeros(count, bool), columns, is_costly)
-    if may_skip and is_costly:
-        estimates = field.evaluate(chosen, quick=True)
-        greatest_first(estimates, lambda rows: field.evaluate(chosen[rows]), _SKIPPED_BELOW)
+    """At the chosen sites, with zeros at the others.
+
+    With `bounds` for them the field serves only for integrals, so a site is evaluated once it is known to matter.
+    """
+    count, cost = len(sites.points), response.cost
+    is_costly = cost > _COSTLY_POINT and cost * len(chosen) > _COSTLY_PASS
+    is_quick = may_skip and response.counted_samples > 0 and is_worth_skipping(len(chosen), response.loads)
+    field = StressField(
+        sites,
+        response.roughly() if is_costly else response,
+        worker,
+        is_costly,
+        is_quick,
+        np.zeros(count),
+        np.zeros(count, bool),
+        np.zeros(count, bool),
+        np.zeros((count, 6)) if planes and response.has_planes else None,
+    )
+    if bounds and (is_quick or len(chosen) > _FEW_SITES):
+        field.values[chosen], field.is_bound[chosen] = bounds(), True
+        greatest_first(field.values[chosen], lambda rows: field.best_values(chosen[rows]))
     else:
-        field.evaluate(chosen)
+        field.evaluate(chosen, quick=is_quick)
+        field.find_peak(chosen, _SKIPPED_BELOW)
     return field
 
 

@@ -13,6 +13,9 @@ from weaklink_core.damage.response import Response
 from weaklink_core.equivalent.mean_stress import MeanStress
 from weaklink_core.equivalent.rules import rule_for
 from weaklink_core.strength.sn import FiniteLife
+from weaklink_core.tensors import frobenius
+
+_GENEROUS = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,10 @@ class MinerSum(Response):
         return sum(load.counted_samples for load in self.loads)
 
     @property
+    def cost(self) -> float:
+        return sum(load.counting_cost for load in self.loads)
+
+    @property
     def is_homogeneous(self) -> bool:
         return super().is_homogeneous and self.correction.is_homogeneous and self.serves_every_life
 
@@ -65,6 +72,12 @@ class MinerSum(Response):
     def serves_every_life(self) -> bool:
         """Whether the equivalent amplitude stays the same when all cycles are multiplied."""
         return len(self.law.exponents) == 1 or (len(self.loads) == 1 and not self.counted_samples)
+
+    def bounds_at(self, load_factor: float, values: Floats, tensors: Floats) -> Floats:
+        """With a correction for mean stress, or a knee, this is a generous estimate and no proof."""
+        reach = frobenius(tensors) @ (self.slopes[: tensors.shape[1]] / 2) * max(load_factor, 1)
+        bounds = super().bounds_at(load_factor, values, tensors)
+        return _GENEROUS * self.correction.most_after(bounds, load_factor * values, reach)
 
     def quickly(self) -> "MinerSum":
         return replace(self, quick=True)

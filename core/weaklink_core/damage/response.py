@@ -12,9 +12,11 @@ from weaklink_core.criteria.findley import Findley, findley
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.cycles.loads import Load, points_at_once
 from weaklink_core.local.stress import scaled
+from weaklink_core.tensors import TENSOR_WEIGHTS, frobenius
 
 _CRITERION_SLOPE = 2.0
 """No criterion changes by more than this times the Frobenius norm of a change in stress."""
+_STATIC_WEIGHT = 0.3
 
 Same = TypeVar("Same", bound="Response")
 
@@ -44,6 +46,11 @@ class Response(ABC):
         return 0
 
     @property
+    def cost(self) -> float:
+        """Roughly, in microseconds for a point."""
+        return sum(load.envelope_cost for load in self.loads)
+
+    @property
     def is_homogeneous(self) -> bool:
         """Whether it is proportional to the stress."""
         return self.criteria[0].is_homogeneous
@@ -68,6 +75,24 @@ class Response(ABC):
 
     def scaled(self: Same, load_factor: float) -> Same:
         return replace(self, load_factor=self.load_factor * load_factor)
+
+    def roughly(self: Same) -> Same:
+        """A twin for large jobs, good to a few parts in 10,000."""
+        return replace(self, criteria=tuple(each.roughly() for each in self.criteria))
+
+    def bounds_at(self, load_factor: float, values: Floats, tensors: Floats) -> Floats:
+        """What its `values` cannot exceed under another load: to scale all the stress is to scale the static too."""
+        static = frobenius(tensors[:, self.loads[0].extremes.shape[1] :]).sum(axis=1)
+        return np.asarray(
+            load_factor * values.clip(min=0) + _CRITERION_SLOPE * abs(load_factor - 1) * static, dtype=float
+        )
+
+    def size(self, tensors: Floats) -> Floats:
+        """A cheap measure of the stress, whose ratio to the response varies slowly within an element."""
+        factors = np.concatenate([load.extremes for load in self.loads]) * self.load_factor
+        factors = np.column_stack([factors, np.full(len(factors), _STATIC_WEIGHT)])[:, : tensors.shape[1]]
+        mixed = np.linalg.qr(factors, mode="r") @ tensors
+        return np.asarray(np.sqrt(np.einsum("pcs,pcs,s->p", mixed, mixed, TENSOR_WEIGHTS)), dtype=float)
 
     def quickly(self: Same) -> Same:
         """A cheaper twin, which may fall a few per cent short."""

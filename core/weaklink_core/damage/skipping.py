@@ -1,21 +1,20 @@
 """Where much is counted, most points get a quick estimate, and only those that can matter a full search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.cycles.loads import Load
 
 QUICK_MARGIN = 1.06
 """On the stress of a quick estimate, which then lies above the full search's value."""
-_WORTH_SKIPPING = 2 * 10**6
-"""Sites times samples."""
-_SAMPLES_OF_A_SEARCH = 2000
-"""The search for a plane costs about as much as this many samples, however short the history."""
+_WORTH_SKIPPING = 3e6
+"""Microseconds of counting."""
 
 
-def is_worth_skipping(site_count: int, samples: int) -> bool:
-    return samples > 0 and site_count * max(samples, _SAMPLES_OF_A_SEARCH) > _WORTH_SKIPPING
+def is_worth_skipping(site_count: int, loads: Sequence[Load]) -> bool:
+    return site_count * sum(load.counting_cost for load in loads if load.counted_samples) > _WORTH_SKIPPING
 
 
 def greatest_first(bounds: Floats, evaluate: Callable[[Ints], Floats], share: float = 1.0) -> Mask:

@@ -6,11 +6,12 @@ from functools import cache
 import numpy as np
 
 from weaklink_core.arrays import Floats
+from weaklink_core.cycles.cycles import PointCycles
 from weaklink_core.cycles.loads import Load, points_at_once
 from weaklink_core.damage.field import LoadedPart, at_sites
 from weaklink_core.defects.strength import DefectStrength, OpeningRule, crossland_amplitude
 from weaklink_core.errors import InputError
-from weaklink_core.hazard.part import load_for_usage
+from weaklink_core.hazard.nonlinear import load_for_usage
 from weaklink_core.local.distance import below_surface
 from weaklink_core.local.stress import scaled
 from weaklink_core.mesh.region import narrowed
@@ -49,7 +50,7 @@ class _Crossland:
         )
         # The stress ratio is that of the principal stress.
         gain = np.divide(amplitudes, opening.amplitudes, out=np.ones(len(amplitudes)), where=amplitudes > 0)
-        return self.strength.stretched(amplitudes, np.asarray(opening.means) * gain)
+        return self.strength.stretched(PointCycles.one_each(amplitudes, np.asarray(opening.means) * gain))
 
     @property
     def points_at_once(self) -> int:

@@ -54,7 +54,7 @@ def judge(
     elif size > _LARGEST_TESTED and not isinstance(strength.diagram.model, ElHaddad):
         finding = "untested"
     cycles = strength.cycles(part.loads, around[:1])
-    smooth, stretch = strength.stretched(cycles.amplitudes, np.asarray(cycles.means))
+    smooth, stretch = strength.stretched(cycles)
     stress = strength.stress_on(np.full(len(smooth), size), smooth, stretch)
     worst = stress.argmax()
     probability = float(strength.diagram.failure_probability(size / stretch[worst], smooth[worst]).value)
@@ -74,7 +74,7 @@ def _grown(
 ) -> Growth:
     cycles = strength.cycles(part.loads, tensors, OpeningRule())
     amplitudes, means = cycles.amplitudes, np.asarray(cycles.means)
-    limits = strength.fatigue_limit * amplitudes / strength.stretched(amplitudes, means)[0]
+    limits = strength.fatigue_limit * amplitudes / strength.stretched(cycles)[0]
     probability = 1 - strength.diagram.reliability
     return growth.under_worst(
         size, 2 * amplitudes, amplitudes + means, limits, probability, must_grow=must_grow

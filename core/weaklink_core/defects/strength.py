@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from weaklink_core.arrays import Floats
+from weaklink_core.counting.signals import Version
 from weaklink_core.criteria.amplitude import MaxPrincipal, VonMises
 from weaklink_core.criteria.findley import Findley
 from weaklink_core.cycles.cycles import PointCycles
@@ -48,17 +49,17 @@ class OpeningRule:
         return PointCycles.one_each(amplitudes, means)
 
     def of_history(self, history: History, tensors: Floats) -> PointCycles:
-        """The envelope, and the tensile cycles near its peak, along the direction of that peak."""
+        """The envelope, with a count of zero; the leading cycles; and tensile ones along the envelope's peak."""
         instants, signals = history.instants(tensors), history.signals
         peaks = principal_stresses(instants)[..., 0]
         frames = principal_frames(instants[np.arange(len(peaks)), peaks.argmax(axis=1), None])[:, 0].copy()
         counter = NormalCounter(history.parts(tensors), signals.closed, MeanStress().table, 1.0)
-        points, counts, amplitudes, tops = counter.cycles(signals.values, frames)[1]
+        points, counts, amplitudes, tops = counter.cycles(Version(signals.values, 0.0), frames)[1]
         counted = PointCycles(points.astype(np.int64), counts, amplitudes, tops - amplitudes)
         is_high = (tops > 2 * amplitudes) & (tops > _HIGH_CYCLE * peaks.max(axis=1)[counted.owners])
-        return PointCycles.joined(
-            [self.of_cycle(instants), counted.only(is_high & (amplitudes > 0.1 * tops))]
-        )
+        leading = [each.cycles(self, tensors) for each in history.leading_cycles]
+        is_high &= amplitudes > 0.1 * tops
+        return PointCycles.joined([self.of_cycle(instants).times(0), *leading, counted.only(is_high)])
 
 
 def crossland_amplitude(instants: Floats, shear_weight: float) -> Floats:
@@ -104,12 +105,13 @@ class DefectStrength:
     ) -> PointCycles:
         return PointCycles.joined([load.cycles(rule or self.rule, tensors) for load in loads])
 
-    def stretched(self, amplitudes: Floats, means: Floats) -> tuple[Floats, Floats]:
+    def stretched(self, cycles: PointCycles) -> tuple[Floats, Floats]:
         """For each cycle: the reversed amplitude as severe without defects, and the factor on the curve's sizes.
 
         Compression earns no credit.
         """
-        means = np.maximum(means, 0) * (means > _NO_MEAN * amplitudes)
+        amplitudes, means = cycles.amplitudes, np.asarray(cycles.means)
+        means = means * (means > _NO_MEAN * amplitudes)
         amplitudes = np.maximum(amplitudes, 1e-12 * means + 1e-100)
         of_large = self.diagram.model.reversed_amplitude(amplitudes, means)
         if self.mean_sensitivity is not None:
@@ -126,6 +128,8 @@ class DefectStrength:
         else:
             smooth = amplitudes
         if of_large is not None:
+            # A high ratio can be worse than a low one with the same peak. An envelope's ratio is no real cycle's.
+            of_large = np.where(cycles.counts > 0, of_large, np.minimum(of_large, amplitudes + means))
             return smooth, (smooth / of_large) ** self.diagram.model.size_exponent
         # Beyond the tested ratio, a depth that falls goes on falling, and one that rises stays.
         progress = means / (amplitudes + means) / _REPEATED_MEAN
@@ -133,7 +137,7 @@ class DefectStrength:
 
     def allowable(self, cycles: PointCycles) -> Floats:
         """(points, 2): the allowable size, and the reversed amplitude that allows the same."""
-        smooth, stretch = self.stretched(cycles.amplitudes, np.asarray(cycles.means))
+        smooth, stretch = self.stretched(cycles)
         sizes = np.minimum(stretch * self.diagram.allowable_size(smooth), LARGEST_DEFECT)
         stress = self.stress_on(sizes, smooth, stretch)
         return np.column_stack([sizes[cycles.least(sizes)], stress[cycles.least(-stress)]])

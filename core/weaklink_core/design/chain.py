@@ -167,7 +167,7 @@ def run_design(strength: PartStrength, part: LoadedPart, given: Given) -> Design
     def usage_at(rows: Ints, *, quick: bool = False) -> Usage:
         return reduce(operator.add, (_usage(part, each, sites[rows], above[rows], quick) for each in loads))
 
-    skips = part.may_skip and is_worth_skipping(len(sites), sum(load.counted_samples for load in part.loads))
+    skips = part.may_skip and is_worth_skipping(len(sites), part.loads)
     usage, is_skipped = usage_at(np.arange(len(sites)), quick=skips), np.full(len(sites), skips)
     statics = check_statics(part, strength.zone, is_notch_blunted=bool(given.distance_method))
     design = Design(part, given, loads, sites, above, usage, is_skipped, statics)

@@ -85,7 +85,9 @@ class DesignRule:
         frames = worst_frames(
             counter, signals.versions(TYPICAL_SLOPE), leading_frames(signals, parts, k), quick=self.quick
         )
-        owners, counts, amplitudes, means = counter.cycles(signals.values, frames)[1]
+        owners, counts, amplitudes, means = counter.cycles(
+            signals.to_count(TYPICAL_SLOPE, quick=self.quick), frames
+        )[1]
         worst[:, 5:] = upright(worst[:, 5:])
         return (
             PointCycles(owners.astype(np.int64), counts, amplitudes / overload, means),

@@ -6,10 +6,12 @@ its envelope or any of its leading cycles earns.
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints
+from weaklink_core.criteria.findley import Findley
 from weaklink_core.cycles.loads import Load
 from weaklink_core.damage.field import LoadedPart, at_sites
 from weaklink_core.damage.response import WorstCycle
@@ -109,7 +111,10 @@ class _Sizer:
         whole = self._area(cycles[0])
         weighted = zip(cycles[1:], _weights(swings)[1:], strict=True)
         return max(
-            [whole, *(whole * (self._area(each) / whole) ** weight for each, weight in weighted if weight)]
+            [
+                whole,
+                *(whole * (self._area(each) / whole) ** float(weight) for each, weight in weighted if weight),
+            ]
         )
 
     def _area(self, load: Load) -> float:
@@ -132,9 +137,24 @@ class _Sizer:
     def _effective_area(self, strength: PartStrength, load: Load) -> float:
         part, response = self.part, WorstCycle.of(strength.findley, load)
         scatter = LogNormal(1, strength.zone.material.rules.reference_scatter, 1)
+        ceilings = partial(
+            at_sites,
+            "Bounds",
+            partial(_ceiling, strength.findley, load),
+            part.sites,
+            self._on_surface,
+            response.points_at_once,
+            part.worker,
+        )
         skin = replace(part.sites, assessed=self._on_surface)
         surface = Population(
-            replace(part.region, volume=None), "surface", scatter, skin, response, part.worker
+            replace(part.region, volume=None),
+            "surface",
+            scatter,
+            skin,
+            response,
+            part.worker,
+            bounds=ceilings,
         )
         return (
             part.symmetry * math.exp(surface.effective_sizes["surface"].log_total)
@@ -162,6 +182,10 @@ class _Sizer:
         )
         mean = float(np.asarray(cycle.means)[0])
         return strength.zone.critical_distance(strength.size_factor, float(cycle.amplitudes[0]), mean)
+
+
+def _ceiling(criterion: Findley, load: Load, tensors: Floats) -> Floats:
+    return criterion.ceiling(load.instants(tensors))
 
 
 def _weights(swings: Floats) -> Floats:

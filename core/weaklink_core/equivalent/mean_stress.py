@@ -24,6 +24,13 @@ class MeanStress:
     def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats:
         return amplitudes
 
+    def most_after(self, linear: Floats, scaled: Floats, reach: Floats) -> Floats:
+        """A bound on corrected amplitudes after a change of load, where no stress exceeds `reach`.
+
+        `linear` is the bound if there were no correction, and `scaled` its part that has no static stress.
+        """
+        return linear
+
     @cached_property
     def table(self) -> Floats:
         """For `corrected`, which stands in for this while a direction is searched."""
@@ -38,6 +45,9 @@ class SmithWatsonTopper(MeanStress):
 
     def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats:
         return np.sqrt(amplitudes * np.maximum(peaks, 0))
+
+    def most_after(self, linear: Floats, scaled: Floats, reach: Floats) -> Floats:
+        return np.sqrt(scaled**2 + reach * np.maximum(linear - scaled, 0) / 2)
 
     @cached_property
     def table(self) -> Floats:
@@ -55,6 +65,12 @@ class Diagram(MeanStress):
 
     def __call__(self, amplitudes: Floats, peaks: Floats) -> Floats:
         return amplitudes / self._reserve(peaks - amplitudes)
+
+    def most_after(self, linear: Floats, scaled: Floats, reach: Floats) -> Floats:
+        ends = self._reserve(reach), self._reserve(-reach)
+        return np.asarray(
+            scaled * np.maximum(np.maximum(*ends), 1) / np.minimum(*ends).clip(max=1), dtype=float
+        )
 
     @cached_property
     def table(self) -> Floats:

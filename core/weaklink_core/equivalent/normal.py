@@ -16,12 +16,14 @@ from weaklink_core.cycles.cycles import PointCycles
 from weaklink_core.cycles.loads import History
 from weaklink_core.equivalent.mean_stress import MeanStress, corrected
 from weaklink_core.local.stress import superposed
-from weaklink_core.tensors import frobenius, to_matrix
+from weaklink_core.tensors import TENSOR_WEIGHTS, frobenius, to_matrix
 
 _ROUNDING = 1e-9
 """Of its peak. A smaller cycle is noise on a constant stress, which no quadrature could follow."""
 _PROPORTIONAL = 1e-7
 """The most by which a stress may leave the line through zero, as a share of its size."""
+_TURNING = 0.02
+"""The width of a stress path over its length, from which the signed principal stress counts in full."""
 _NO_HISTORY = np.empty((0, 0))
 _CLIMBS = [Stage(_NO_HISTORY, 4, 0.2, 0.2, 0.02), Stage(_NO_HISTORY, 2, 0.002, 0.02, 2e-4)]
 
@@ -53,7 +55,7 @@ class NormalRule:
         return PointCycles.one_each(self.correction(np.ptp(normal, axis=1) / 2, normal.max(axis=1)))
 
     def of_history(self, history: History, tensors: Floats) -> PointCycles:
-        """Where principal axes turn, the signed principal stress counts if it does more damage than any direction."""
+        """Where the stress turns, the signed principal stress counts if it does more damage than any direction."""
         damage, cycles = self.along_worst_direction(history, tensors)
         if history.signals.is_proportional:
             return cycles
@@ -65,18 +67,29 @@ class NormalRule:
         signals, parts = history.signals, history.parts(tensors)
         counter = NormalCounter(parts, signals.closed, self.correction.table, self.exponent)
         if signals.is_proportional and not parts[:, -1].any():
-            frames = search(counter, principal_frames(parts[:, :1]), 0, [_choice(signals.values)])
+            frames = search(
+                counter,
+                principal_frames(parts[:, :1]),
+                0,
+                [_choice(signals.to_count(self.exponent, quick=self.quick).values)],
+            )
         else:
             ends = superposed(signals.leading_cycles.reshape(-1, len(signals.values)), parts)
             seeds = principal_frames(ends[:, ::2] - ends[:, 1::2])
             frames = worst_frames(counter, signals.versions(self.exponent), seeds, quick=self.quick)
-        return self._corrected(*counter.cycles(signals.values, frames))
+        return self._corrected(*counter.cycles(signals.to_count(self.exponent, quick=self.quick), frames))
 
     def of_signed_principal(self, history: History, tensors: Floats) -> tuple[Floats, PointCycles]:
         signals = history.signals
         terms = linear_terms(history.parts(tensors), signals.values)
         counter = _PrincipalCounter(terms, signals.closed, self.correction.table, self.exponent)
-        return self._corrected(*counter.cycles(signals.values, np.empty((len(terms), 6))))
+        version = signals.to_count(self.exponent, quick=self.quick)
+        damage, cycles = self._corrected(*counter.cycles(version, np.empty((len(terms), 6))))
+        # It fades out as the path of the stress narrows to a line, on which a block is the measure.
+        instants = history.instants(tensors) * np.sqrt(TENSOR_WEIGHTS)
+        widths = np.linalg.svd(instants - instants.mean(axis=1, keepdims=True), compute_uv=False)
+        weights = np.minimum(widths[:, 1] / (_TURNING * widths[:, 0] + 1e-300), 1)
+        return damage * weights, replace(cycles, amplitudes=cycles.amplitudes * weights[cycles.owners])
 
     def _corrected(self, damage: Floats, kept: Floats) -> tuple[Floats, PointCycles]:
         owners, counts, amplitudes, peaks = kept

@@ -50,7 +50,9 @@ class ShearRule:
             frames = search(counter, np.concatenate([seeds, _mohr_circle(parts[:, 0])], axis=1), 0, stages)
         else:
             frames = worst_frames(counter, versions, seeds, quick=self.quick)
-        damage, (points, counts, values, shears) = counter.cycles(signals.values, frames)
+        damage, (points, counts, values, shears) = counter.cycles(
+            signals.to_count(self.exponent, quick=self.quick), frames
+        )
         owners, planes = points.astype(np.int64), np.zeros((len(parts), 5))
         np.maximum.at(planes[:, 0], owners, shears)
         planes[:, 2:] = upright(frames[:, :3])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -13,13 +13,12 @@ from weaklink_core.damage.field import StressField, stress_field
 from weaklink_core.damage.response import Response
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.hot_spots import HotSpot, find_hot_spots
+from weaklink_core.hazard.nonlinear import NonlinearHazard, load_for_usage
 from weaklink_core.hazard.part import (
     NO_STRESS,
     Flaws,
     PartHazard,
-    PreloadedHazard,
     ProportionalHazard,
-    load_for_usage,
 )
 from weaklink_core.hazard.sample import Integral, StressSample
 from weaklink_core.local.sites import Sites
@@ -43,6 +42,8 @@ class Population:
     worker: Worker
     may_skip: bool = True
     """Whether a long history may get a quick estimate where it cannot matter."""
+    bounds: Callable[[], Floats] | None = None
+    """At the assessed sites, if nothing but integrals is wanted."""
 
     def __post_init__(self) -> None:
         if self.domain_name == "volume" and self.region.volume is None:
@@ -64,7 +65,13 @@ class Population:
     @cached_property
     def field(self) -> StressField:
         field = stress_field(
-            self.sites, self.response, self.worker, self.sites.assessed, planes=True, may_skip=self.may_skip
+            self.sites,
+            self.response,
+            self.worker,
+            self.sites.assessed,
+            planes=not self.bounds,
+            may_skip=self.may_skip,
+            bounds=self.bounds,
         )
         if field.is_skipped.any():
             # The surface has a peak of its own, which must be no mere bound.
@@ -89,7 +96,10 @@ class Population:
 
     @cached_property
     def samples(self) -> dict[DomainName, StressSample]:
-        return {name: StressSample(domain, self.field) for name, domain in self.domains.items()}
+        return {
+            name: StressSample(domain, self.field, has_flaws=name == self.domain_name)
+            for name, domain in self.domains.items()
+        }
 
     @property
     def peak(self) -> float:
@@ -116,11 +126,21 @@ class Population:
     def flaws(self, load_factor: float = 1.0) -> Flaws:
         if load_factor == 1:
             return Flaws(self.samples[self.domain_name], self.strength)
+        return Flaws(StressSample(self.domain, self._field_at(load_factor)), self.strength)
+
+    def peak_at(self, load_factor: float) -> float:
+        if load_factor == 1:
+            return self.peak
+        field, inside = self._field_at(load_factor), np.flatnonzero(self.sites.within(self.domain))
+        return float(field.best_values(inside[~field.is_bound[inside]]).max())
+
+    def _field_at(self, load_factor: float) -> StressField:
         needed = np.flatnonzero(self.sites.within(self.domain))
-        field = stress_field(
-            self.sites, self.response.scaled(load_factor), self.worker, needed, may_skip=self.may_skip
+        bounds = partial(
+            self.response.bounds_at, load_factor, self.field.values[needed], self.sites.tensors[needed]
         )
-        return Flaws(StressSample(self.domain, field), self.strength)
+        response = self.response.scaled(load_factor)
+        return stress_field(self.sites, response, self.worker, needed, may_skip=self.may_skip, bounds=bounds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +173,7 @@ class Assessment:
 
         if all(population.is_proportional for population in self.populations):
             return at_load(1.0)
-        return PreloadedHazard(at_load)
+        return NonlinearHazard(at_load, is_costly=any(each.field.is_costly for each in self.populations))
 
     @cached_property
     def load_factor(self) -> Callable[[float], float | None]:
@@ -170,12 +190,14 @@ def peak_stress_load_factor(population: Population, fatigue_limit: float) -> flo
     """The classical estimate: the load factor that brings the peak equivalent stress to the fatigue limit."""
     if population.is_proportional:
         return fatigue_limit / population.peak if population.peak > NO_STRESS else None
-    return load_for_usage(lambda each: population.flaws(each).sample.peak / fatigue_limit)
+    return load_for_usage(
+        lambda each: population.peak_at(each) / fatigue_limit, 1e-4 if population.field.is_costly else 1e-6
+    )
 
 
 def fails_unloaded(population: Population, fatigue_limit: float) -> bool:
     """Whether the preload alone brings the peak equivalent stress to the fatigue limit."""
-    return not population.is_proportional and population.flaws(0.0).sample.peak >= fatigue_limit
+    return not population.is_proportional and population.peak_at(0.0) >= fatigue_limit
 
 
 def _effective_size(sample: StressSample, strength: Strength) -> Integral:

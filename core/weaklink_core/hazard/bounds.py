@@ -23,17 +23,6 @@ def stress_ceilings(patches: Patches, sites: Ints, tensors: Floats, values: Floa
     return np.asarray(ceilings.reshape(len(sites), -1).max(axis=1), dtype=float)
 
 
-def turning(sites: Ints, tensors: Floats, slopes: Floats) -> Floats:
-    """(patches,): one less the cosine of the greatest angle between a node's stress and the patch's mean.
-
-    Interpolating the equivalent stress, in place of the tensor, errs by about this share of it.
-    """
-    at_nodes = (tensors[sites] * slopes[:, None] * np.sqrt([1, 1, 1, 2, 2, 2])).reshape(*sites.shape, -1)
-    mean = at_nodes.mean(axis=1, keepdims=True)
-    lengths = np.linalg.norm(at_nodes, axis=2) * np.linalg.norm(mean, axis=2)
-    return np.asarray(1 - ((at_nodes * mean).sum(axis=2) / lengths.clip(min=1e-300)).min(axis=1), dtype=float)
-
-
 @cache
 def _bulge_reach(shape: Shape) -> float:
     """The greatest sum of magnitudes of the shape functions past the corners."""

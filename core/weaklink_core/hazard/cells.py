@@ -121,6 +121,16 @@ def box_values(patches: Patches, sites: Ints, values: Floats, boxes: Boxes, rows
     return flat.reshape(-1, *values.shape[1:])
 
 
+def from_whole(values: Floats, boxes: Boxes) -> Floats:
+    """Values at the Gauss points of each box's whole patch, carried by a quadratic to the box's own."""
+    known, (count, dimension) = cell_rule(1).points[:, 0], boxes.corner.shape
+    wanted = boxes.corner[..., None] + boxes.width[..., None] * known
+    weights = wanted[..., None] ** np.arange(2, -1, -1) @ np.linalg.inv(np.vander(known, 3))
+    for axis in range(dimension):
+        values = weights[:, axis, None] @ values.reshape(count, 3**axis, 3, -1)
+    return values.reshape(count, -1)
+
+
 def box_measures(patches: Patches, boxes: Boxes) -> Floats:
     def measures(rows: slice) -> Floats:
         measure = patches.measure(boxes.patches[rows], *boxes.gauss_points(rows))

@@ -13,6 +13,8 @@ _RARE = 1e-3
 
 _STEPS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999)
 """As shares of the part's failure probability."""
+_FEW_STEPS = (0.1, 0.4, 0.8)
+"""Where each costs a dear pass over the mesh."""
 
 
 def patch_hazards(assessment: Assessment) -> Floats:
@@ -37,7 +39,8 @@ def first_failure_shares(assessment: Assessment) -> Floats:
         )
     # Any rising loads will do as steps, so the curve serves to space them.
     loads, log_hazards = assessment.curve
-    targets = [log_hazard_of(step * probability) for step in _STEPS]
+    is_dear = any(each.field.is_costly and not each.is_proportional for each in populations)
+    targets = [log_hazard_of(step * probability) for step in (_FEW_STEPS if is_dear else _STEPS)]
     steps = []
     for load in (
         np.unique(np.interp(targets, np.maximum.accumulate(log_hazards.clip(min=-750)), loads))
@@ -45,8 +48,10 @@ def first_failure_shares(assessment: Assessment) -> Floats:
         else ()
     ):
         if 0 < load < 1:
-            hazard, scale = part.at(float(load))
-            integrals = [flaws.sample.integrate(flaws.under(scale)) for flaws in hazard.populations]
+            hazard, scale = part.at(float(load), roughly=True)
+            integrals = [
+                flaws.sample.integrate(flaws.under(scale), roughly=True) for flaws in hazard.populations
+            ]
             steps.append(
                 assessment.symmetry * np.concatenate([hazard_of(i.log_total) * i.shares for i in integrals])
             )

@@ -6,15 +6,15 @@ evaluated. Cells are halved until the estimated errors sum to less than the tole
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.damage.field import StressField
 from weaklink_core.errors import InputError
-from weaklink_core.hazard.bounds import stress_ceilings, turning
-from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_values
+from weaklink_core.hazard.bounds import stress_ceilings
+from weaklink_core.hazard.cells import Boxes, Cells, Density, box_measures, box_values, from_whole
 from weaklink_core.hazard.distribution import LogDensity, StressDistribution, compress
 from weaklink_core.mesh.patches import Domain, Patches
 from weaklink_core.work import in_runs, slices
@@ -28,9 +28,12 @@ _ALWAYS_EXACT = 500
 
 _NOT_CONVEX = 1.1
 """By this, a response that is not convex is taken to exceed the bound that a convex one would have."""
-_LEAST_TURNING = 1e-3
-"""Where a long history is counted, a patch whose stress turns less takes its equivalent stress from its nodes."""
-
+_COSTLY_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 1e-2
+"""Where each evaluation is dear; and there for a curve, or the size of a domain that has no flaws."""
+_INTERPOLATION_ERROR = 2e-4
+"""Of the stress, averaged by hazard. Patches are corrected until what is left in the others is less."""
+_UNEVEN_CORRECTION = 0.02
+"""A patch whose correction varies by more is too coarse to interpolate in."""
 _STRESS_NOISE = 1e-6
 """The relative error of a searched criterion. No integral can be surer than its effect."""
 
@@ -74,20 +77,20 @@ class _Group:
 
         in_runs(fill, len(patches), _PATCHES_AT_ONCE)
         self.is_rough = np.ones(len(patches), bool)
+        self.is_interpolated = np.full(len(patches), field.is_costly)
+        self.is_corrected = np.zeros(len(patches), bool)
+        self._corrections = np.zeros((len(patches) * field.is_costly, 3**patches.dimension))
         self.cells = self.sample(Boxes.whole(np.empty(0, np.int64), patches.dimension))
 
     def sample(self, boxes: Boxes) -> Cells:
-        stress = np.empty((len(boxes.patches), 3**self.patches.dimension))
-        scalar = np.zeros(len(stress), bool)
-        if self.field.is_costly and len(stress):
-            scalar = (
-                turning(self.sites[boxes.patches], self.field.sites.tensors, self.field.slopes)
-                < _LEAST_TURNING
-            )
-        stress[scalar], stress[~scalar] = (
-            self._interpolated(boxes.only(scalar)),
-            self._evaluated(boxes.only(~scalar)),
+        stress, is_cheap = (
+            np.empty((len(boxes.patches), 3**self.patches.dimension)),
+            self.is_interpolated[boxes.patches],
         )
+        stress[~is_cheap] = self._evaluated(boxes.only(~is_cheap))
+        if is_cheap.any():
+            cheap = boxes.only(is_cheap)
+            stress[is_cheap] = self._interpolated(cheap) + from_whole(self._corrections[cheap.patches], cheap)
         return Cells(boxes.patches, boxes.corner, boxes.width, stress, box_measures(self.patches, boxes))
 
     def _evaluated(self, boxes: Boxes) -> Floats:
@@ -99,14 +102,41 @@ class _Group:
         ).reshape(-1, count)
 
     def _interpolated(self, boxes: Boxes) -> Floats:
-        field, sites = self.field, self.sites[boxes.patches]
-        if (skipped := np.unique(sites[field.is_skipped[sites]])).size:
-            field.evaluate(skipped)
-        self.node_peaks[boxes.patches] = field.values[sites].max(axis=1)
-        parts = [
-            box_values(self.patches, self.sites, field.values, boxes, run) for run in slices(len(sites), 2048)
-        ]
-        return np.concatenate([[], *parts]).reshape(-1, 3**self.patches.dimension)
+        """The response over the size of the stress is interpolated, and the size follows the interpolated tensor."""
+        field, size = self.field, self.field.response.size
+        sites, rows = np.unique(self.sites[boxes.patches], return_inverse=True)
+        rows, values = rows.reshape(len(boxes.patches), -1), field.best_values(sites)
+        self.node_peaks[boxes.patches] = values[rows].max(axis=1)
+        sizes = size(field.sites.tensors[sites])[rows]
+        # A node without stress has no ratio of its own.
+        floor = 1e-3 * sizes.max(axis=1, keepdims=True) + 1e-300
+        typical = values[rows].sum(axis=1, keepdims=True) / (sizes.sum(axis=1, keepdims=True) + 1e-300)
+        ratios = np.where(sizes > floor, values[rows] / np.maximum(sizes, floor), typical)
+        own = replace(boxes, patches=np.arange(len(rows)))
+
+        def interpolate(run: slice) -> Floats:
+            tensors = box_values(self.patches, self.sites, field.sites.tensors, boxes, run)
+            return size(tensors) * box_values(
+                self.patches, np.arange(rows.size).reshape(rows.shape), ratios.ravel(), own, run
+            )
+
+        return np.concatenate(in_runs(interpolate, len(rows), 2048)).reshape(len(rows), -1)
+
+    def correct(self, rows: Ints) -> Floats:
+        """Evaluate some patches at their own Gauss points, and carry the differences to their cells.
+
+        Returns the mean difference in each, as a share of its stress.
+        """
+        if not len(rows):
+            return np.empty(0)
+        whole = Boxes.whole(rows, self.patches.dimension)
+        stress = self._evaluated(whole)
+        self._corrections[rows], self.is_corrected[rows] = stress - self._interpolated(whole), True
+        shares = self._corrections[rows] / np.abs(stress).max(axis=1, keepdims=True).clip(min=1e-300)
+        self.is_interpolated[rows] = np.ptp(shares, axis=1) < _UNEVEN_CORRECTION
+        is_stale = np.isin(self.cells.patches, rows)
+        self.cells = self.cells.take(~is_stale).joined(self.sample(self.cells.only(is_stale)))
+        return np.asarray(np.abs(shares).mean(axis=1), dtype=float)
 
     def make_exact(self, rows: Ints) -> None:
         if len(rows):
@@ -137,10 +167,12 @@ class _Group:
 class StressSample:
     """Quadrature points over a domain, which grow more numerous wherever an integrand asks for it."""
 
-    def __init__(self, domain: Domain, field: StressField) -> None:
+    def __init__(self, domain: Domain, field: StressField, *, has_flaws: bool = True) -> None:
+        self._is_costly, self._has_flaws = field.is_costly, has_flaws
+        self._interpolation_error = math.inf
         self._groups = [_Group(patches, field) for patches in domain.groups]
         self._distribution: StressDistribution | None = None
-        self._exponents: set[float] = set()
+        self._exponents: set[tuple[float, bool]] = set()
         self.node_peaks = np.concatenate([np.empty(0), *(group.node_peaks for group in self._groups)])
         self.peak = float(self.node_peaks.max()) if len(domain) else 0.0
         """The greatest equivalent stress at a node."""
@@ -148,8 +180,10 @@ class StressSample:
             for group in self._groups:
                 group.make_exact(np.flatnonzero(group.is_rough))
 
-    def integrate(self, log_density: LogDensity, *, is_power_law: bool = False) -> Integral:
-        (self.refine_power_law if is_power_law else self.refine)(log_density)
+    def integrate(
+        self, log_density: LogDensity, *, is_power_law: bool = False, roughly: bool = False
+    ) -> Integral:
+        (self.refine_power_law if is_power_law else self.refine)(log_density, roughly=roughly)
         if self.vanishes(log_density):
             return Integral(-math.inf, np.zeros(len(self.node_peaks)))
         log_scale, density = self._scaled(log_density)
@@ -169,7 +203,7 @@ class StressSample:
         return self._distribution
 
     def log_left_out(self, log_density: LogDensity) -> float:
-        """ln of a bound on the integral over the patches whose histories went uncounted."""
+        """ln of a bound on the integral over the patches whose histories got a quick estimate."""
         sizes, stress = [np.empty(0)], [np.empty(0)]
         for group in self._groups:
             left = group.is_rough & group.field.is_skipped[group.sites].any(axis=1)
@@ -177,15 +211,46 @@ class StressSample:
             stress.append(group.ceilings[left])
         return StressDistribution(np.concatenate(sizes), np.concatenate(stress)).log_integral(log_density)
 
-    def refine_power_law(self, log_density: LogDensity) -> None:
+    def refine_power_law(self, log_density: LogDensity, *, roughly: bool = False) -> bool:
         """`refine`, once for all multiples of one power of the stress."""
         exponent = round(float(np.diff(log_density(np.array([1, math.e])))[0]), 9)
-        if exponent not in self._exponents:
-            self.refine(log_density)
-            self._exponents.add(exponent)
+        if self._exponents & {(exponent, False), (exponent, roughly or not self._is_costly)}:
+            return False
+        self._exponents.add((exponent, roughly and self._is_costly))
+        return self.refine(log_density, roughly=roughly)
 
-    def refine(self, log_density: LogDensity, tolerance: float = TOLERANCE) -> bool:
+    def refine(self, log_density: LogDensity, tolerance: float = TOLERANCE, *, roughly: bool = False) -> bool:
         """Bring the integral of this integrand within the tolerance. True if that took new points."""
+        if not self._is_costly:
+            return self._subdivide(log_density, tolerance)
+        is_new = self._subdivide(log_density, _ROUGH_TOLERANCE)
+        if self._has_flaws and not roughly:
+            is_new |= self._correct(log_density)
+            is_new |= self._subdivide(log_density, max(tolerance, _COSTLY_TOLERANCE))
+        return is_new
+
+    def _correct(self, log_density: LogDensity) -> bool:
+        """Those patches first that hold most hazard. They show how wrong the interpolation is in the others."""
+        density, is_new = self._scaled(log_density)[1], False
+        while True:
+            shares = [group.integrals(density) for group in self._groups]
+            total = sum(float(each.sum()) for each in shares)
+            left = [
+                each * ~(g.is_corrected | g.is_rough) / max(total, 1e-300)
+                for each, g in zip(shares, self._groups, strict=True)
+            ]
+            share_left = sum(float(each.sum()) for each in left)
+            if not share_left or share_left * self._interpolation_error <= _INTERPOLATION_ERROR:
+                return is_new
+            chosen = _worst(left, 0.6 * share_left)
+            errors = np.concatenate(
+                [g.correct(np.flatnonzero(each)) for g, each in zip(self._groups, chosen, strict=True)]
+            )
+            weights = np.concatenate([each[rows] for each, rows in zip(left, chosen, strict=True)])
+            self._interpolation_error = float(np.average(errors, weights=weights))
+            self._distribution, is_new = None, True
+
+    def _subdivide(self, log_density: LogDensity, tolerance: float) -> bool:
         log_scale, density = self._scaled(log_density)
         if log_scale == -math.inf or self.vanishes(log_density):
             return False

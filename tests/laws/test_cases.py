@@ -1,0 +1,356 @@
+"""Jobs on which more load once looked safer, each with a value worked out by hand."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.integrate import quad
+from scipy.spatial.transform import Rotation
+
+import weaklink
+from assessing import vtu_job
+from grids import box, moved
+from scenes import IRON, STRUCTURAL, TEMPERED, XX, XY, YY, turned
+
+FIELD = {
+    "model": "basquin",
+    "domain": "surface",
+    "slope": -0.1,
+    "location": 2.9,
+    "shape": 2.5,
+    "scale": 0.05,
+    "reference_size": 400,
+}
+FIXED = {"roughness_factor": 1, "size_factor": 1, "stress_gradient": 0}
+CUBE = box("hex8", (1, 1, 1), (10, 10, 10))
+MEDIAN = {"reliability": 0.5, "scatter": "normal:0"}
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(rows, header=None):
+        path, rows = tmp_path / f"{len(list(tmp_path.iterdir()))}.csv", np.reshape(rows, (len(rows), -1))
+        header = header or ",".join(f"load{number}" for number in range(rows.shape[1]))
+        np.savetxt(path, rows, delimiter=",", header=header, comments="")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(cases, *load, mesh=CUBE, model=None, **tables):
+        stresses = [np.broadcast_to(case, (len(mesh.points), 6)) for case in cases]
+        return weaklink.run(
+            vtu_job(
+                tmp_path,
+                mesh,
+                stresses,
+                model,
+                **{"criterion": None, "strength": None, "load": load} | tables,
+            )
+        )
+
+    return run
+
+
+def median_life(amplitude, count=1):
+    """Of the cube on `FIELD`."""
+    return (10 ** (2.9 + 0.05 * (math.log(2) * 400 / 600) ** 0.4) / amplitude) ** 10 / count
+
+
+def warned(result, words):
+    return words in " ".join(result.warnings)
+
+
+def cycle(low, high, cycles=None):
+    return {"factors": [[low], [high]], "cycles": cycles}
+
+
+@pytest.mark.parametrize("correction", ["swt", "goodman"])
+def test_the_tensile_direction_counts_though_the_compressive_one_swings_more(run, table, correction):
+    peak = math.hypot(4, 400) - 4
+    expected = peak / 2**0.5 if correction == "swt" else peak / 2 / (1 - peak / 1200)
+    criterion = {
+        "name": "max_principal",
+        "mean_stress": correction,
+        "tensile_strength": 600 if correction == "goodman" else None,
+    }
+    for load in ({"ratio": 0}, {"series": table([0, 1])}):
+        result = run([400 * XY - 8 * XX], load | {"cycles": 1e6}, criterion=criterion, strength=FIELD)
+        assert result.finite_life["median_life"] == approx(median_life(expected))
+
+
+@pytest.mark.parametrize(("start", "steady", "amplitude"), [(-330, 330, 250), (0, 300, 140)])
+def test_cycles_across_a_greater_steady_stress_are_counted(run, table, start, steady, amplitude):
+    samples = [[0, 0], [start, 0], *[[steady, amplitude], [steady, -amplitude]] * 1000, [0, 0]]
+    result = run(
+        [XX, YY],
+        {"series": table(samples), "cycles": 3000},
+        criterion={"name": "max_principal"},
+        strength=FIELD,
+    )
+    assert result.finite_life["median_life"] == approx(median_life(amplitude, 1000), rel=1e-3)
+
+
+def test_jumps_of_the_signed_principal_stress_are_named(run, table):
+    samples = [[200, 20], [201, -20], [209, 20], [200, -20]] * 10
+    result = run(
+        [XY, XX],
+        {"series": table(samples), "cycles": 10},
+        criterion={"name": "max_principal"},
+        strength=FIELD,
+    )
+    assert warned(result, "signed principal stress jumps")
+
+
+@pytest.mark.parametrize(
+    ("large", "ripples", "safety"),
+    [
+        ([[0, 0], [0, 155], [0, -155], [0, 0]], [[100, 0], [-100, 0]] * 1000, 196.14 / 155),
+        ([[170, 0], [-160, 0]], [[170, 0], [110, 0]] * 5000, (196.14 - 0.5166 * 5) / 165),
+    ],
+)
+def test_harmless_ripples_save_no_failing_history(run, table, large, ripples, safety):
+    alone, joined = (
+        run([XX, YY], {"series": table(samples), "cycles": 1e6}, material=IRON, design=FIXED).design
+        for samples in (large, ripples + large)
+    )
+    assert (joined["verdict"], joined["safety_factor"]) == ("fail", approx(safety, rel=1e-4))
+    assert alone["damage_sum"] <= joined["damage_sum"] < 1.01 * alone["damage_sum"]
+
+
+@pytest.mark.parametrize(
+    ("material", "mean", "amplitude"),
+    [(IRON, -600, 170), (STRUCTURAL, -400, 160), (IRON, -900, 50), (IRON, 540, 0.5)],
+)
+@pytest.mark.parametrize("noise", [0, 1e-4])
+def test_a_history_shows_the_haigh_diagram_its_true_mean(run, table, material, mean, amplitude, noise):
+    samples = np.array([[mean + amplitude, 0], [mean - amplitude, 0], [mean, noise]])
+    design = run([XX, YY], {"series": table(samples), "cycles": 1e7}, material=material, design=FIXED).design
+    (block,) = design["blocks"]
+    assert (block["equivalent_mean"], block["equivalent_amplitude"]) == approx((mean, amplitude), rel=1e-2)
+    assert design["verdict"] == "fail"
+
+
+def test_one_cycle_on_a_patch_earns_the_rest_no_size_factor(run, table):
+    places = np.array([0, 15, 16, 100, 200])
+    mesh = moved(
+        box("hex8", (4, 4, 2), (4, 4, 10)),
+        lambda x, y, z: (places[x.round().astype(int)], places[y.round().astype(int)], z),
+    )
+    patch = (mesh.points[:, :2].max(axis=1) < 15.5) & (mesh.points[:, 2] > 9)
+
+    def damage(*load):
+        tables = {"material": IRON, "design": {"roughness_factor": 1, "stress_gradient": 0}}
+        return run([XX, patch[:, None] * XX], *load, mesh=mesh, **tables).design["damage_sum"]
+
+    service = {"cases": 1, "ratio": -1, "scale": 120, "cycles": 1e8}
+    assert damage(service) == approx(236.7, rel=1e-3)
+    assert damage(service, {"cases": 2, "ratio": -1, "scale": 220, "cycles": 1}) == approx(236.7, rel=1e-3)
+    samples = [[120, 0], [-120, 0]] * 1000 + [[0, 220], [0, -220]]
+    assert damage({"series": table(samples), "cycles": 1e5}) > 236
+
+
+def paris(stress_range, size, peak, toughness, intrinsic=0.0):
+    def rate(depth):
+        intensity = 0.713 * stress_range * math.sqrt(math.pi * (depth + intrinsic))
+        return min(1.2e-26 * intensity**8.16, 3.9e-13 * intensity**2.88)
+
+    return quad(
+        lambda a: 1 / rate(a),
+        size * (2 / math.pi) ** 0.5 / 1000,
+        (toughness / 0.713 / peak) ** 2 / math.pi,
+        limit=400,
+    )[0]
+
+
+def found(table, *sizes):
+    return {
+        "found": table([[5, 5, 5, size] for size in sizes], "x,y,z,size"),
+        "reliability": 0.5,
+        "model": "el_haddad",
+    }
+
+
+def test_a_short_crack_takes_threshold_and_limit_at_the_same_ratio(run, table):
+    defects = found(table, 100, 200) | {"fatigue_limit": 196, "pulsating_limit": 129, "threshold": 310}
+    growth = {"law": "steel_air", "toughness": 2000, "threshold": 190}
+    for defect in run([XX], cycle(0, 300), defects=defects | {"growth": growth}).defects["found"]:
+        expected = paris(300, defect["size"], 300, 2000, (190 / (2 * 0.713 * 129)) ** 2 / math.pi)
+        assert (defect["verdict"], defect["remaining_cycles"]) == ("reject", approx(expected, rel=1e-4))
+
+
+def test_a_rejected_defect_has_no_unlimited_life(run, table):
+    defects = found(table, 300) | {"fatigue_limit": 200, "threshold": 310, "reliability": 0.999}
+    growth = {"law": "steel_air", "toughness": 2000, "threshold": 310}
+    (defect,) = run([XX], cycle(-145, 145), defects=defects | {"growth": growth}).defects["found"]
+    assert defect["verdict"] == "reject"
+    assert defect["remaining_cycles"] < 1e8
+
+
+def test_a_crack_breaks_under_the_greatest_peak_of_any_block(run, table):
+    defects = found(table, 2000, 3500) | {"fatigue_limit": 300, "pulsating_limit": 250, "threshold": 380}
+    defects["growth"] = {"law": "steel_air", "toughness": 1000}
+    for defect in run([XX], cycle(0, 200), cycle(430, 450), defects=defects).defects["found"]:
+        assert defect["remaining_cycles"] == approx(paris(200, defect["size"], 450, 1000), rel=1e-4)
+
+
+@pytest.mark.parametrize("ratio", [0.1, 0.5])
+def test_an_allowed_defect_stays_below_the_threshold_of_bs_7910(run, ratio):
+    result = run(
+        [XX],
+        {"ratio": ratio, "scale": 140 / (1 - ratio)},
+        material=STRUCTURAL,
+        design={"roughness_factor": 1},
+        defects={},
+    )
+    intensity = 140 * 0.713 * math.sqrt(math.pi * result.defects["least_allowable_size"] * 0.798e-3)
+    assert 0.8 < intensity / (170 - 214 * ratio) < 1
+
+
+def test_a_modelled_defect_follows_the_stress_ratio(run):
+    mesh = box("hex8", (1, 1, 60), (1, 1, 0.6))
+    mesh.node_sets["PIT"] = np.flatnonzero(mesh.points[:, 2] == 0)
+
+    def limit(size, ratio, **defects):
+        radius = size * (2 / math.pi) ** 0.5 / 1000
+        stress = (1 + (radius / (radius + mesh.points[:, 2:])) ** 4) * XX
+        job = {"ratio": ratio, "scale": 100 / (1 - ratio)}
+        return (
+            50
+            * run([stress], job, mesh=mesh, defects=defects | {"modelled": "PIT"}).defects["modelled"][
+                "load_factor"
+            ]
+        )
+
+    for ratio, loading in ((-1, "tension"), (0.1, "repeated_tension")):
+        (expected,) = weaklink.kitagawa(material="AS7G06-T6", loading=loading, sizes=[700])["fatigue_limit"]
+        assert limit(700, ratio, material="AS7G06-T6") == approx(expected, rel=1e-3)
+    keys = {"fatigue_limit": 236, "torsion_limit": 140, "affected_depth": 50}
+    assert limit(100, 0, pulsating_limit=130, **keys) == approx(130 / 236 * limit(100, -1, **keys), rel=1e-6)
+
+
+def test_static_stress_earns_no_gradient(run):
+    mesh = box("hex8", (1, 1, 40), (10, 10, 0.4))
+    tables = {
+        "material": TEMPERED | {"yield_strength": 900, "tensile_strength": 1100},
+        "design": {"size_factor": 1},
+    }
+    designs = [
+        run(
+            [XX, np.exp(-mesh.points[:, 2:] / 0.05) * XX],
+            {"cases": 1, "ratio": -1, "scale": 650, "cycles": 1e3},
+            mesh=mesh,
+            preload={"cases": 2, "factors": preload},
+            **tables,
+        ).design
+        for preload in (0, 20, 100)
+    ]
+    assert [each["blocks"][0]["slope"] for each in designs] == approx([11.6] * 3)
+    assert designs[0]["life"] > designs[1]["life"] > designs[2]["life"]
+
+
+def test_the_critical_distance_is_for_the_loads_stress_ratio(run):
+    tables = {
+        "material": IRON | {"threshold": 429},
+        "design": {"size_factor": 1, "critical_distance_method": "point"},
+    }
+    lengths = [
+        run([XX], {"ratio": ratio, "scale": 100}, **tables).design["critical_distance"] for ratio in (-1, 0)
+    ]
+    expected = [
+        (threshold / (2 * limit)) ** 2 / math.pi
+        for threshold, limit in ((429, 196.14), (429 / 2, 196.14 / 1.5166))
+    ]
+    assert lengths == approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("static", "verdict", "words"), [(1000, "fail", "tensile strength"), (800, "pass", "yield strength")]
+)
+def test_static_strength_is_checked_away_from_the_critical_point(run, static, verdict, words):
+    mesh = box("hex8", (3, 1, 1), (30, 10, 10))
+    x = mesh.points[:, :1]
+    result = run(
+        [(x < 15) * 300 * XX, (x > 25) * static * XX],
+        {"cases": 1, "ratio": -1, "cycles": 1e6},
+        mesh=mesh,
+        preload={"cases": 2},
+        material=TEMPERED,
+        design=FIXED,
+    )
+    assert result.design["verdict"] == verdict
+    assert warned(result, words)
+    assert (result.design["life"] < 1e6) == (result.point_fields["life"].min() < 1e6) == (verdict == "fail")
+
+
+def test_the_change_between_loads_is_named(run, table):
+    tables = {"material": TEMPERED, "design": FIXED}
+    assert warned(run([XX], cycle(300, 400, 1e6), cycle(-400, -300, 1e6), **tables), "is a cycle of 400 MPa")
+    events = [{"series": table([350 * sign, 450 * sign] * 10), "cycles": 1e5} for sign in (1, -1)]
+    assert warned(run([XX], *events, **tables), "is a cycle of 450 MPa")
+    assert not warned(run([XX], cycle(-400, 400, 1e3), cycle(-400, -300, 1e6), **tables), "is a cycle of")
+
+
+def test_a_single_pass_and_its_half_cycles_are_named(run, table):
+    result = run([XX], {"series": table([0, 400, -400, 0])}, material=TEMPERED, design=FIXED)
+    assert warned(result, "single pass")
+    assert warned(result, "2 times the damage")
+
+
+def test_further_cycles_among_a_blocks_instants_are_named(run):
+    result = run(
+        [XX], {"factors": [[400], [-400], [390], [-390]], "cycles": 1e3}, criterion={"k": 0.3}, strength=FIELD
+    )
+    assert warned(result, f"do {1 + (390 / 400) ** 10:.2g} times the damage")
+
+
+def test_no_output_contradicts_the_verdict(run, table):
+    def design(*load, **more):
+        material = TEMPERED | {"yield_strength": 750, "tensile_strength": 950}
+        tables = {
+            "material": material,
+            "design": {"roughness": 10, "stress_gradient": 0, "effective_area": 225},
+        }
+        return run([XX], *load, **tables, **more)
+
+    as_history = design({"series": table([-350, 350] * 5), "cycles": 2e4}).design
+    assert as_history["allowed_damage"] == design(cycle(-350, 350, 1e5)).design["allowed_damage"] == 0.3
+    under = design(cycle(-270, 270, 1e9))
+    assert (under.design["verdict"], under.design["life"], under.point_fields["life"].min()) == (
+        "pass",
+        1e20,
+        1e20,
+    )
+    assert warned(under, "After one overload")
+    assert design(cycle(-270, 270, 1e9), cycle(-280, 280, 1)).design["verdict"] == "fail"
+    scattered = design(cycle(-270, 270, 1e9), uncertainty={"load_scatter": 0.2}).design
+    assert (scattered["verdict"], scattered["safety_factor"]) == (
+        "fail",
+        approx(under.design["safety_factor"]),
+    )
+    assert scattered["required_safety_factor"] == approx(math.exp(3.0902 * math.hypot(0.08, 0.2)), rel=1e-4)
+
+
+def test_load_scatter_moves_the_mean_stress_too(run):
+    def passes(peak):
+        result = run([XX], cycle(0, peak), material=IRON, design=FIXED, uncertainty={"load_scatter": 0.1})
+        return result.design["verdict"] == "pass"
+
+    random = np.random.default_rng(0)
+    load, strength = np.exp(random.normal(0, [[0.1], [0.12]], (2, 2_000_000)))
+    # The amplitude, half the peak, at which each part fails on the line of its Haigh diagram.
+    allowed = 2 * np.quantile(196.14 * strength / (1 + 0.5166 * strength) / load, 1e-3)
+    assert passes(0.98 * allowed)
+    assert not passes(1.02 * allowed)
+
+
+def test_a_sharp_peak_is_found_among_many_ridges():
+    random, histories = np.random.default_rng(0), []
+    for _ in range(20):
+        first, *others = Rotation.random(100, random_state=random).as_matrix()
+        stress = np.array([turned(100.03 * XY, first), *(turned(200 * XX, axes) for axes in others)])
+        histories.append(np.concatenate([stress, -stress]))
+    assert weaklink.findley(histories, 0).damage == approx(100.03, rel=1e-4)

@@ -1,0 +1,227 @@
+"""The five laws of docs/architecture.md, over methods, criteria and forms of load.
+
+Tolerances are in stress. One of 1e-3 is that of the quadrature; counting on planes adds that of its search.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from pytest import approx
+
+import weaklink
+from scenes import (
+    BASQUIN,
+    COUNTING,
+    IRON,
+    MATRIX,
+    METHODS,
+    TEMPERED,
+    XX,
+    XY,
+    YY,
+    Scene,
+    lawful,
+    random_cycle,
+    scenes,
+    severities,
+    takes,
+    uniform_bar,
+)  # fmt: skip
+
+seeds = st.integers(0, 2**32 - 1)
+
+
+def samples_of(scene, form):
+    """A few cycles, each three times, and one more that is not among them."""
+    direction = scene.random.dirichlet([0.3] * 3) if form == "one_channel" else None
+    cycles = [random_cycle(scene.random, direction) for _ in range(scene.random.integers(1, 3))]
+    further = random_cycle(scene.random, direction if scene.random.random() < 0.5 else None)
+    return np.concatenate([np.tile(cycle, (3, 1)) for cycle in cycles]), further
+
+
+def assert_no_safer(more, less, tolerance):
+    before, after = severities(less), severities(more)
+    assert {key: value for key, value in after.items() if value < before[key] * (1 - tolerance)} == {}, before
+
+
+def assert_same(found, expected, tolerance):
+    assert severities(found) == approx(severities(expected), rel=tolerance, abs=1e-9)
+    if "design" in expected.summary:
+        assert found.design["allowed_damage"] == expected.design["allowed_damage"]
+
+
+@pytest.mark.parametrize(("method", "form"), MATRIX)
+@lawful
+@given(scenes())
+def test_more_load_is_never_safer(method, form, scene):
+    tables, (samples, further) = METHODS[method], samples_of(scene, form)
+    repeats, few = 10 ** scene.random.uniform(3, 8), 10 ** scene.random.uniform(0, 6)
+    load = scene.block(samples[:2], repeats) if form == "block" else scene.history(samples, repeats)
+    plain = scene.run(tables, load)
+    assert_no_safer(scene.run(tables, load, scene.block(further, few)), plain, 1e-3)
+    assert_no_safer(scene.run(tables, load | {"cycles": 3 * repeats}), plain, 1e-3)
+    if form != "block":
+        longer = np.concatenate([samples, np.tile(further, (scene.random.choice([1, 10]), 1)), samples[-1:]])
+        assert_no_safer(scene.run(tables, scene.history(longer, repeats)), plain, 1e-2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@lawful
+@given(scenes())
+def test_the_form_does_not_matter(method, scene):
+    tables, cycle, repeats = METHODS[method], random_cycle(scene.random), 10 ** scene.random.uniform(3, 8)
+    expected = scene.run(tables, scene.block(cycle, repeats))
+    split = scene.block(cycle, 0.3 * repeats), scene.block(cycle[::-1], 0.7 * repeats)
+    assert_same(scene.run(tables, *split), expected, 1e-3)
+    sampled = cycle[0] + np.outer([0, 0.4, 1, 0.7, 0.1], cycle[1] - cycle[0])
+    assert_same(scene.run(tables, scene.block(sampled, repeats)), expected, 1e-3)
+    if takes(method, "channels"):
+        assert_same(scene.run(tables, scene.history(np.tile(sampled, (4, 1)), repeats / 4)), expected, 1e-3)
+
+
+def nearly_torsion(axial):
+    return Scene(np.array([10.0]), np.array([XY + axial * XX, XX, YY])[:, None], np.zeros((3, 1)), 0, 5)
+
+
+@pytest.mark.parametrize(("method", "form"), MATRIX)
+@lawful
+@given(scenes())
+def test_small_changes_have_small_effects(method, form, scene):
+    tables, samples = METHODS[method], samples_of(scene, form)[0]
+
+    def run(scene, samples):
+        return scene.run(
+            tables, scene.block(samples[:2], 1e6) if form == "block" else scene.history(samples, 1e6)
+        )
+
+    nudged = replace(scene, stress=scene.stress + 1e-5 * scene.random.normal(size=scene.stress.shape))
+    before, after = run(scene, samples), run(nudged, samples + 1e-3 * scene.random.normal(size=samples.shape))
+    if "signed principal stress jumps" not in " ".join(after.warnings):
+        assert_same(after, before, 3e-2 if "design" in tables and form == "channels" else 1e-2)
+
+
+@pytest.mark.parametrize("criterion", COUNTING)
+@lawful
+@given(st.floats(-0.04, 0.04))
+@example(-0.0101)
+def test_the_direction_of_pulsating_torsion_is_no_threshold(criterion, axial):
+    tables, load = (
+        {"criterion": COUNTING[criterion], "strength": BASQUIN},
+        Scene.block([[400, 0, 0], [0, 0, 0]], 1e5),
+    )
+    assert_same(*(nearly_torsion(each).run(tables, load) for each in (axial, axial + 2e-4)), 1e-3)
+
+
+def bar_loads(scene, mean, amplitude):
+    cycle = np.array([[mean + amplitude], [mean - amplitude]])
+    return scene.block(cycle, 1e6), scene.history(np.tile(cycle, (5, 1)), 2e5)
+
+
+@pytest.mark.parametrize("material", [IRON, TEMPERED], ids=["iron", "tempered"])
+@lawful
+@given(seeds, st.floats(-600, 450), st.floats(1, 80))
+@example(0, -600, 70)
+def test_a_bar_gives_the_haigh_diagrams_own_limit(material, seed, mean, amplitude):
+    scene, tables = uniform_bar(seed), {"material": material, "design": {"mean_stresses": mean}}
+    for load in bar_loads(scene, mean, amplitude):
+        design = scene.run(tables, load).design
+        assert design["safety_factor"] == approx(design["haigh"]["median"]["limits"][0] / amplitude, rel=1e-3)
+
+
+@lawful
+@given(seeds, st.floats(-1, 0.8), st.floats(70, 120))
+@example(0, 0.1, 100)
+def test_a_bar_gives_murakamis_own_size(seed, ratio, amplitude):
+    scene, defects = uniform_bar(seed), {"hardness": 160, "reliability": 0.5, "scatter": "normal:0"}
+    expected = (1.43 * 280 * ((1 - ratio) / 2) ** 0.242 / amplitude) ** 6
+    for load in bar_loads(scene, amplitude * (1 + ratio) / (1 - ratio), amplitude):
+        result = scene.run({"material": TEMPERED, "defects": defects}, load)
+        assert result.defects["least_allowable_size"] == approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(("loading", "ratio"), [("tension", -1), ("repeated_tension", 0.1)])
+@pytest.mark.parametrize("material", ["C35", "AS7G06-T6"])
+@lawful
+@given(seeds, st.floats(50, 900))
+def test_a_bar_gives_the_kitagawa_diagrams_own_size(material, loading, ratio, seed, size):
+    (amplitude,) = weaklink.kitagawa(material=material, loading=loading, sizes=[size])["fatigue_limit"]
+    scene, defects = uniform_bar(seed), {"material": material, "reliability": 0.5, "scatter": "normal:0"}
+    for load in bar_loads(scene, amplitude * (1 + ratio) / (1 - ratio), amplitude):
+        assert scene.run({"defects": defects}, load).defects["least_allowable_size"] == approx(size, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("criterion", "corrected"),
+    [
+        ("max_principal", lambda amplitude, mean: amplitude),
+        ("swt", lambda amplitude, mean: np.sqrt(amplitude * (amplitude + mean).clip(min=0))),
+        ("goodman", lambda amplitude, mean: amplitude / (1 - mean.clip(min=0) / 900)),
+    ],
+)
+@lawful
+@given(seeds, st.floats(-50, 300))
+def test_a_bar_gives_the_s_n_curves_own_life(criterion, corrected, seed, mean):
+    scene = uniform_bar(seed)
+    signal = mean + 90 * scene.random.normal(size=40)
+    cycles = weaklink.rainflow(signal, "closed")
+    strength = 10 ** (2.2 + 0.7 * math.log(2) ** (1 / 8))
+    damage = cycles.counts @ (corrected(cycles.ranges / 2, cycles.means) / strength) ** 10
+    result = scene.run(
+        {"criterion": COUNTING[criterion], "strength": BASQUIN}, scene.history(signal[:, None], 100)
+    )
+    assert result.finite_life["median_life"] == approx(1 / damage, rel=1e-3)
+
+
+KEYS = [
+    ("load", "cycles", 7e6), ("uncertainty", "confidence", 0.8), ("uncertainty", "load_scatter", 0.1),
+    ("output", "count_everywhere", True),
+]  # fmt: skip
+DESIGN_KEYS = [
+    ("material", "hardness", 250), ("material", "compressive_strength", 1500), ("material", "defect_median", 50),
+    ("material", "finish", "shot_peened"), ("material", "threshold", 300), ("material", "intrinsic_crack", 30),
+    ("design", "roughness_factor", 0.7), ("design", "size_factor", 0.8), ("design", "effective_area", 30),
+    ("design", "slope", 5), ("design", "stress_gradient", 2), ("design", "allowed_damage", 0.77),
+    ("design", "nucleation", "internal"), ("design", "technology_factor", 0.9), ("design", "knee_cycles", 3e6),
+]  # fmt: skip
+
+
+def numbers_of(content):
+    if isinstance(content, dict):
+        # These repeat what the job gave.
+        echoes = (
+            "job",
+            "inputs",
+            "warnings",
+            "unused",
+            "material",
+            "effective_area",
+            "stress_gradient",
+            "cycles",
+        )
+        return [numbers_of(value) for key, value in content.items() if key not in echoes]
+    return list(map(numbers_of, content)) if isinstance(content, list) else content
+
+
+@pytest.mark.parametrize("method", ["weibull-findley", "basquin-swt", "design-tempered", "defects-murakami"])
+@lawful
+@given(scenes(), st.permutations(DESIGN_KEYS))
+def test_nothing_given_is_ignored(method, scene, design_keys):
+    scene = replace(scene, preload=0)
+    tables = METHODS[method] | {"load": scene.block([[250, 0], [-100, 0]], 1e6)}
+
+    def run(tables):
+        return scene.run({name: table for name, table in tables.items() if name != "load"}, tables["load"])
+
+    before = run(tables)
+    assert "cases 2, 3, 4 of the file" in before.summary.get("unused", ())
+    for table, key, value in KEYS + design_keys[:4] * ("material" in tables):
+        tables = tables | {table: tables.get(table, {}) | {key: value}}
+        after = run(tables)
+        assert numbers_of(after.summary) != numbers_of(before.summary) or f"`{key}`" in " ".join(
+            after.warnings
+        ), key
+        before = after
