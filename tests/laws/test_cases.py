@@ -8,6 +8,7 @@ from pytest import approx
 from scipy.integrate import quad
 from scipy.spatial.transform import Rotation
 
+import vtu_files
 import weaklink
 from assessing import vtu_job
 from grids import box, moved
@@ -130,7 +131,7 @@ def test_a_history_shows_the_haigh_diagram_its_true_mean(run, table, material, m
     samples = np.array([[mean + amplitude, 0], [mean - amplitude, 0], [mean, noise]])
     design = run([XX, YY], {"series": table(samples), "cycles": 1e7}, material=material, design=FIXED).design
     (block,) = design["blocks"]
-    assert (block["equivalent_mean"], block["equivalent_amplitude"]) == approx((mean, amplitude), rel=1e-2)
+    assert (block["equivalent_mean"], block["equivalent_amplitude"]) == approx((mean, amplitude), abs=0.1)
     assert design["verdict"] == "fail"
 
 
@@ -210,17 +211,20 @@ def test_an_allowed_defect_stays_below_the_threshold_of_bs_7910(run, ratio):
     assert 0.8 < intensity / (170 - 214 * ratio) < 1
 
 
-def test_a_modelled_defect_follows_the_stress_ratio(run):
+def test_a_modelled_defect_follows_the_stress_ratio(tmp_path):
     mesh = box("hex8", (1, 1, 60), (1, 1, 0.6))
-    mesh.node_sets["PIT"] = np.flatnonzero(mesh.points[:, 2] == 0)
+    cells = [(12, nodes) for nodes in mesh.blocks[0].nodes]
+    zones = {"zone": np.where(mesh.points[mesh.blocks[0].nodes, 2].min(axis=1) == 0, 1, 2).astype(np.int32)}
 
     def limit(size, ratio, **defects):
         radius = size * (2 / math.pi) ** 0.5 / 1000
-        stress = (1 + (radius / (radius + mesh.points[:, 2:])) ** 4) * XX
-        job = {"ratio": ratio, "scale": 100 / (1 - ratio)}
+        stress = {"stress": (1 + (radius / (radius + mesh.points[:, 2:])) ** 4) * XX}
+        file = vtu_files.write_with_vtk(tmp_path / "pit.vtu", mesh.points, cells, stress, zones)
+        model = {"file": file, "units": "mm-MPa", "not_surface": ["x=0", "x=1", "y=0", "y=1"]}
+        job = {"model": model, "load": {"ratio": ratio, "scale": 100 / (1 - ratio)}}
         return (
             50
-            * run([stress], job, mesh=mesh, defects=defects | {"modelled": "PIT"}).defects["modelled"][
+            * weaklink.run(job | {"defects": defects | {"modelled": "zone=1"}}).defects["modelled"][
                 "load_factor"
             ]
         )
