@@ -32,6 +32,11 @@ class Stage(NamedTuple):
     least_step: float
 
 
+def best_on(history: Floats) -> Stage:
+    """The best frame as it is."""
+    return Stage(history, 1, 0.0, 0.0, 1.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Counter(ABC):
     """Counts cycles on planes at some points, and judges them by its own law."""

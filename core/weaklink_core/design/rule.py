@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weaklink_core.arrays import Floats
-from weaklink_core.counting.search import worst_frames
+from weaklink_core.counting.search import Stage, best_on, search, worst_frames
 from weaklink_core.cycles.cycles import PointCycles
 from weaklink_core.cycles.loads import History
 from weaklink_core.design.counter import TYPICAL_SLOPE, DesignCounter
 from weaklink_core.design.strength import Curves, PartStrength, safety_factor
 from weaklink_core.equivalent.mean_stress import tabulated
-from weaklink_core.equivalent.shear import leading_frames
+from weaklink_core.equivalent.shear import FindleyCounter, leading_frames
 from weaklink_core.equivalent.uniaxial import uniaxial_cycles
 from weaklink_core.local.stress import superposed
 from weaklink_core.tensors import upright
@@ -82,9 +82,19 @@ class DesignRule:
         limits[1:] *= overload / strength.required_safety_factor
         worst = np.tile([0.0, 0, 0, 0, 0, 1, 0, 0], (len(parts), 1))
         counter = DesignCounter(parts, signals.closed, k, limits, self._curve_tables(), worst)
-        frames = worst_frames(
-            counter, signals.versions(TYPICAL_SLOPE), leading_frames(signals, parts, k), quick=self.quick
-        )
+        versions, seeds = signals.versions(TYPICAL_SLOPE), leading_frames(signals, parts, k)
+        if self.quick:
+            # Findley's own damage is several times cheaper, and leads near enough.
+            guide = FindleyCounter(parts, signals.closed, k, TYPICAL_SLOPE)
+            seeds = np.concatenate([worst_frames(guide, versions, seeds, quick=True)[:, None], seeds], axis=1)
+            frames = search(
+                counter,
+                seeds,
+                0,
+                [Stage(versions[0].values, 3, 0.1, 0.1, 0.1), best_on(versions[:2][-1].values)],
+            )
+        else:
+            frames = worst_frames(counter, versions, seeds)
         owners, counts, amplitudes, means = counter.cycles(
             signals.to_count(TYPICAL_SLOPE, quick=self.quick), frames
         )[1]

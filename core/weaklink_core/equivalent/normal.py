@@ -10,7 +10,7 @@ from weaklink_core.counting import loops
 from weaklink_core.counting.fourpoint import count_signal
 from weaklink_core.counting.loops import AMPLITUDE, COUNT, PEAK, SHEAR, VALUE
 from weaklink_core.counting.principal import linear_terms, signed_principal
-from weaklink_core.counting.search import Counter, Stage, search, worst_frames
+from weaklink_core.counting.search import Counter, Stage, best_on, search, worst_frames
 from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.cycles.cycles import PointCycles
 from weaklink_core.cycles.loads import History
@@ -45,7 +45,7 @@ class NormalRule:
         far = instants[rows, frobenius(instants - greatest[:, None]).argmax(axis=1)]
         frames = principal_frames(np.stack([greatest, far, greatest - far], axis=1))
         counter = _CycleCounter(np.ascontiguousarray(instants), False, self.correction.table)
-        normals = search(counter, frames, 0, [_choice(_NO_HISTORY)])[:, :3]
+        normals = search(counter, frames, 0, [best_on(_NO_HISTORY)])[:, :3]
         # On a line through zero stress, a principal direction is the worst.
         if (turns := ~_is_proportional(instants, greatest)).any():
             normals[turns] = search(replace(counter, parts=counter.parts[turns]), frames[turns], 8, _CLIMBS)[
@@ -71,7 +71,7 @@ class NormalRule:
                 counter,
                 principal_frames(parts[:, :1]),
                 0,
-                [_choice(signals.to_count(self.exponent, quick=self.quick).values)],
+                [best_on(signals.to_count(self.exponent, quick=self.quick).values)],
             )
         else:
             ends = superposed(signals.leading_cycles.reshape(-1, len(signals.values)), parts)
@@ -97,11 +97,6 @@ class NormalRule:
         return damage, PointCycles(
             owners.astype(np.int64), counts, self.correction(amplitudes * is_real, peaks)
         )
-
-
-def _choice(history: Floats) -> Stage:
-    """The best seed as it is."""
-    return Stage(history, 1, 0.0, 0.0, 1.0)
 
 
 def principal_frames(stress: Floats) -> Floats:
