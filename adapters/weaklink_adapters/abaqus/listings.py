@@ -8,7 +8,7 @@ import numpy as np
 
 from weaklink_adapters.abaqus.dat import is_dat, read_dat
 from weaklink_adapters.abaqus.rpt import read_rpt
-from weaklink_adapters.listings.delimited import WHAT_TO_EXPORT, read_delimited
+from weaklink_adapters.listings.delimited import WHAT_TO_EXPORT, read_delimited, read_in_bulk
 from weaklink_adapters.listings.rows import NUMBERED, Rows
 from weaklink_adapters.options import ReadOptions
 from weaklink_adapters.text.decoding import read_utf8
@@ -30,6 +30,8 @@ def read_listing(path: Path, instanced: bool = False) -> list[Rows]:
         raise InputError(f"{path}: {_ODB}")
     if path.suffix.lower() in (".fil", ".frd"):
         raise InputError(f"{path}: this file has its own mesh. Give it as `file`, without `stress`.")
+    if rows := read_in_bulk(path):
+        return rows
     text = read_utf8(path)
     if text.startswith(b"ODB Name") and b"@" not in text:
         return read_delimited(path, text)

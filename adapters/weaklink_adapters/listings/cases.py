@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from weaklink_adapters.listings.delimited import read_delimited
+from weaklink_adapters.listings.delimited import read_delimited, read_in_bulk
 from weaklink_adapters.listings.matching import SAME_MODEL, Target
 from weaklink_adapters.listings.placing import place
 from weaklink_adapters.listings.rows import Frame, Rows
@@ -15,7 +15,7 @@ from weaklink_core.model import Model, Stress
 
 def with_tables(model: Model, paths: Sequence[Path], global_axes: bool = False) -> Model:
     """Any model, with the stress of plain tables in place of its own."""
-    rows = [part for path in paths for part in read_delimited(path, read_utf8(path))]
+    rows = [part for path in paths for part in read_in_bulk(path) or read_delimited(path, read_utf8(path))]
     return with_rows(model, Target(model.mesh, global_axes=global_axes), rows)
 
 

@@ -1,7 +1,7 @@
 """Stress from a delimited table: a plain one, or a field report that Abaqus/CAE wrote as CSV."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,11 +18,15 @@ from weaklink_adapters.listings.rows import (
     Position,
     Rows,
 )
+from weaklink_adapters.text.bulk import BulkTable, bulk_tables
+from weaklink_adapters.text.decoding import IrregularError
 from weaklink_adapters.text.header import fold
 from weaklink_adapters.text.table import NoHeaderError, Table, parse_table
-from weaklink_core.arrays import Ints
+from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 from weaklink_core.model import Case
+
+AnyTable = Table | BulkTable
 
 
 def _spellings(component: str) -> list[str]:
@@ -50,6 +54,7 @@ _COLUMNS = {
     **{component: _spellings(component) for component in NUMBERED + LETTERED},
 }
 _FRAME_KEYS = ("odb", "case", "step", "frame", "time")
+_TEXT_KEYS = (*_FRAME_KEYS, "instance", "side")
 _SIDES = {"": NO_SIDE, "na": NO_SIDE, "bottom": BOTTOM, "bot": BOTTOM, "top": TOP}
 _SIDES |= {"mid": INSIDE, "middle": INSIDE}
 _INVARIANT = re.compile(r"mises|tresca|principal|s\.(max|mid|min)\. |s[.-]pressure|third inv", re.IGNORECASE)
@@ -66,25 +71,42 @@ WHAT_TO_EXPORT = (
 )
 
 
+def read_in_bulk(path: Path) -> list[Rows] | None:
+    """As `read_delimited`, which must read the file if this gives None, and which words every fault."""
+    try:
+        return _rows_of(path, bulk_tables(path, _COLUMNS, _TEXT_KEYS, b"ODB Name"))
+    except (IrregularError, InputError):
+        return None
+
+
 def read_delimited(path: Path, text: bytes) -> list[Rows]:
+    return _rows_of(path, _tables(path, text))
+
+
+def _tables(path: Path, text: bytes) -> Iterator[tuple[int, Table]]:
     """Appended reports may differ in their columns, so each is a table of its own."""
     starts = [found.start() + 1 for found in _CAE_HEADER.finditer(text)]
     if starts and not text[:9].lstrip(b'"').lower().startswith(b"odb name"):
         starts.pop(0)
-    rows: list[Rows] = []
-    names: list[str] = []
-    bare: list[Frame] = []
     line = 1
     for start, end in zip([0, *starts], [*starts, len(text)], strict=True):
         try:
-            table = parse_table(path, text[start:end], _COLUMNS, line)
+            yield line, parse_table(path, text[start:end], _COLUMNS, line)
         except NoHeaderError:
             raise InputError(f"{path}: {NEEDS_HEADER}") from None
+        line += text.count(b"\n", start, end) if end < len(text) else 0
+
+
+def _rows_of(path: Path, tables: Iterable[tuple[int, AnyTable]]) -> list[Rows]:
+    """Each table comes with the line at which it starts."""
+    rows: list[Rows] = []
+    names: list[str] = []
+    bare: list[Frame] = []
+    for line, table in tables:
         new = list(_rows(table, line))
         rows += new
         bare += [] if new or "frame" not in table else [_frame(table, texts) for texts, _ in _groups(table)]
         names += table.names
-        line += text.count(b"\n", start, end) if end < len(text) else 0
     if not rows:
         raise no_components(path, names)
     return noting_bare_frames(rows, bare)
@@ -132,7 +154,7 @@ def position_of(element: bool, node: bool, point: bool) -> Position:
     return Position.POINTS if point else Position.CENTROIDS
 
 
-def _rows(table: Table, first_line: int) -> Iterator[Rows]:
+def _rows(table: AnyTable, first_line: int) -> Iterator[Rows]:
     components = LETTERED if any(key in table for key in LETTERED) else NUMBERED
     given = [key for key in NUMBERED + LETTERED if key in table]
     if not given:
@@ -149,12 +171,10 @@ def _rows(table: Table, first_line: int) -> Iterator[Rows]:
     labels = table.integers("element" if "element" in table else "node")
     inner = {Position.POINTS: "point", Position.ELEMENT_NODES: "node"}.get(position)
     within = table.integers(inner) if inner else np.ones(len(table), np.int64)
-    values = np.full((len(table), 6), np.nan)
-    for key in given:
-        values[:, components.index(key)] = table.numbers(key, gaps=True)
+    values = _numbers(table, components)
     coordinates = None
     if "x" in table and "y" in table:
-        coordinates = np.column_stack([table.numbers(axis, gaps=True) for axis in "xyz" if axis in table])
+        coordinates = _numbers(table, "xyz" if "z" in table else "xy")
     sides = _sides(table)
     from_cae = "odb" in table or table.columns[given[0]].name.upper().startswith("S-S")
     for texts, chosen in _groups(table):
@@ -175,7 +195,15 @@ def _rows(table: Table, first_line: int) -> Iterator[Rows]:
         )
 
 
-def _unit_warnings(table: Table, given: list[str]) -> tuple[str, ...]:
+def _numbers(table: AnyTable, keys: Sequence[str]) -> Floats:
+    """(rows, keys), NaN where a value or a column is missing. Each column is contiguous, and so quickly filled."""
+    values = np.empty((len(keys), len(table)))
+    for column, key in zip(values, keys, strict=True):
+        column[:] = table.numbers(key, gaps=True) if key in table else np.nan
+    return values.T
+
+
+def _unit_warnings(table: AnyTable, given: list[str]) -> tuple[str, ...]:
     units = sorted({unit for key in given if (unit := table.columns[key].unit)})
     if len(units) > 1:
         raise InputError(f"{table.path}: its components are in {' and '.join(units)}. Give all in one unit.")
@@ -186,33 +214,41 @@ def _unit_warnings(table: Table, given: list[str]) -> tuple[str, ...]:
     )
 
 
-def _sides(table: Table) -> Ints:
-    if "side" not in table:
-        return np.full(len(table), NO_SIDE)
-    texts, codes = table.categories("side")
+def _sides(table: AnyTable) -> Ints:
+    texts, codes = table.categories("side") if "side" in table else ([""], np.empty(0, np.int64))
     # Beams name their section points in other ways, and are left out later.
     sides = [INSIDE if side_of(text) is None and "odb" in table else side_of(text) for text in texts]
     if None in sides:
         row = int((codes == sides.index(None)).argmax())
         raise table.error("side", row, "is no face of a shell. Write bottom or top, or nothing for a solid.")
-    return np.array(sides, dtype=np.int64)[codes]
+    found = np.array(sides, dtype=np.int64)
+    return np.broadcast_to(found, len(table)) if len(found) == 1 else found[codes]
 
 
-def _groups(table: Table) -> Iterator[tuple[dict[str, str], Ints]]:
+def _groups(table: AnyTable) -> Iterator[tuple[dict[str, str], Ints | slice]]:
     """The rows of each frame and instance, in order of appearance."""
     columns = {key: table.categories(key) for key in (*_FRAME_KEYS, "instance") if key in table}
-    group = np.zeros(len(table), np.int64)
+    # Rows come in long runs that agree in all these columns, so only the first of each run is looked at.
+    is_first = np.arange(len(table)) == 0
+    for _, codes in columns.values():
+        is_first[1:] |= codes[1:] != codes[:-1]
+    bounds = np.append(np.flatnonzero(is_first), len(table))
+    group = np.zeros(len(bounds) - 1, np.int64)
     for key, (texts, codes) in columns.items():
         if key != "instance" and "" in texts and len(texts) > 1:
             raise table.error(key, int((codes == texts.index("")).argmax()), "is empty. Fill in every row.")
         if len(texts) > 1:
-            group = np.unique(group * len(texts) + codes, return_inverse=True)[1]
+            group = np.unique(group * len(texts) + codes[bounds[:-1]], return_inverse=True)[1]
     members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
-    for rows in sorted(members, key=lambda rows: int(rows[0])):
-        yield {key: texts[codes[rows[0]]] for key, (texts, codes) in columns.items()}, rows
+    for runs in sorted(members, key=lambda runs: int(runs[0])):
+        starts, lengths = bounds[runs], bounds[runs + 1] - bounds[runs]
+        rows: Ints | slice = slice(starts[0], starts[0] + lengths[0])
+        if len(runs) > 1:
+            rows = np.repeat(starts + lengths - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+        yield {key: texts[codes[starts[0]]] for key, (texts, codes) in columns.items()}, rows
 
 
-def _frame(table: Table, texts: dict[str, str]) -> Frame:
+def _frame(table: AnyTable, texts: dict[str, str]) -> Frame:
     if "odb" in texts and "frame" in texts and not {"case", "time"} & set(texts):
         return report_frame(texts["odb"], texts.get("step", ""), texts["frame"])
     parts = [

@@ -2,6 +2,7 @@
 
 import codecs
 import locale
+from collections.abc import Iterator
 from pathlib import Path
 
 from weaklink_adapters.files import require_file
@@ -38,19 +39,42 @@ def read_utf8(path: Path, limit: int = LARGEST_TEXT) -> bytes:
     if content.startswith(_WORKBOOKS):
         raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as CSV or plain text.")
     if not content.isascii() or b"\0" in content:
-        text = _decode(path, content)
-        for lookalike, plain in _LOOKALIKES.items():
-            text = text.replace(lookalike, plain)
-        content = text.encode()
+        content = _plain_utf8(_decode(path, content))
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content.removesuffix(b"\x1a")
 
 
+class IrregularError(Exception):
+    """A shortcut does not apply to this file, which must be read as a whole."""
+
+
+def utf8_blocks(path: Path, size: int) -> Iterator[bytes]:
+    """As `read_utf8`, in whole lines of about `size` bytes, but with line ends as they are."""
+    encodings = set()
+    with path.open("rb") as file:
+        while block := file.read(size) + file.readline(size):
+            if b"\0" in block or not block.endswith(b"\n"):
+                raise IrregularError
+            if not block.isascii():
+                text, encoding = _narrow_text(block)
+                encodings |= {encoding, "utf-8"} if block.startswith(codecs.BOM_UTF8) else {encoding}
+                block = _plain_utf8(text)
+            if len(encodings) > 1:
+                raise IrregularError
+            yield block
+
+
+def _plain_utf8(text: str) -> bytes:
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return text.encode()
+
+
 def _decode(path: Path, content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked(content)
     try:
-        text = content.decode(encoding) if encoding else _narrow_text(content)
+        text = content.decode(encoding) if encoding else _narrow_text(content)[0]
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path}: byte {error.start} is not valid {encoding} text. The file is cut short or damaged: "
@@ -71,11 +95,12 @@ def _unmarked(content: bytes) -> str | None:
     return None
 
 
-def _narrow_text(content: bytes) -> str:
+def _narrow_text(content: bytes) -> tuple[str, str]:
+    """The text and its encoding."""
     # A legacy code page changes letters in names, never a number, and a name that then fails to match is reported.
     for encoding in ("utf-8", locale.getpreferredencoding(False), "cp1252"):
         try:
-            return content.decode(encoding)
+            return content.decode(encoding), encoding
         except UnicodeDecodeError:
             continue
-    return content.decode("latin-1")
+    return content.decode("latin-1"), "latin-1"

@@ -73,7 +73,7 @@ class Table:
 
     def integers(self, key: str) -> Ints:
         values = self.numbers(key)
-        if (wrong := (values != np.rint(values)) | (np.abs(values) >= LARGEST_INTEGER)).any():
+        if (wrong := not_whole(values)).any():
             raise self.error(key, int(wrong.argmax()), "is no whole number of up to 12 digits. Correct it.")
         return values.astype(np.int64)
 
@@ -85,7 +85,7 @@ class Table:
         texts: dict[str, int] = {}
         codes = np.empty(len(distinct), np.int64)
         for each in np.argsort(first):
-            codes[each] = texts.setdefault(_unquoted(distinct[each]), len(texts))
+            codes[each] = texts.setdefault(unquoted(distinct[each]), len(texts))
         return list(texts), np.repeat(codes[inverse], np.diff(changes, append=len(strings)))
 
     def texts(self, key: str) -> list[str]:
@@ -99,7 +99,7 @@ class Table:
 
     def error(self, key: str, row: int, fault: str) -> InputError:
         """An error that names file, line, column and value, and goes on with `fault`."""
-        value = _unquoted(as_strings(self._characters(key))[row])[:60]
+        value = unquoted(as_strings(self._characters(key))[row])[:60]
         place = f"{self.path}: line {self.lines[row]}, column '{self.columns[key].name}'"
         return InputError(f"{place}: '{value}' {fault}")
 
@@ -206,10 +206,14 @@ def parse_rows(
     return Table(path, columns, names, separator, cells, (unended,))
 
 
+def not_whole(values: Floats) -> Mask:
+    return np.asarray((values != np.rint(values)) | (np.abs(values) >= LARGEST_INTEGER))
+
+
 def _stripped(characters: Bytes) -> Strings:
     return np.strings.strip(as_strings(characters), b' \t"')
 
 
-def _unquoted(cell: bytes) -> str:
+def unquoted(cell: bytes) -> str:
     text = unicodedata.normalize("NFC", cell.decode(errors="replace")).strip()
     return text[1:-1].replace('""', '"').strip() if len(text) > 1 and text[0] == text[-1] == '"' else text
