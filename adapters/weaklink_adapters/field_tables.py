@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from weaklink_adapters.host_fields import HostField, host_fields
+from weaklink_adapters.text.printing import csv_lines
 from weaklink_core.arrays import Ints, Mask
 from weaklink_core.fields import Fields
 from weaklink_core.mesh.mesh import UNLABELLED
 from weaklink_core.model import Model
-from weaklink_core.work import slices
+from weaklink_core.work import on_threads, slices
 
 FIELDS_FORMAT = 1
 
@@ -40,9 +41,7 @@ def _write_table(
     rows = np.flatnonzero(chosen)
     rows = rows[np.lexsort((labels[rows], instances[rows]))]
     columns = [instances, labels, *(field.values for field in fields)]
-    line = "%d,%d" + ",%.7e" * len(fields) + "\n"
-    with (folder / f"{on}_fields.csv").open("w", encoding="ascii", newline="") as file:
-        file.write(",".join(["instance", on, *(field.name for field in fields)]) + "\n")
-        for run in slices(len(rows), 50_000):
-            table = np.column_stack([column[rows[run]] for column in columns])
-            file.write(line * len(table) % tuple(table.ravel().tolist()))
+    runs = [rows[run] for run in slices(len(rows), 20_000)]
+    with (folder / f"{on}_fields.csv").open("wb") as file:
+        file.write(",".join(["instance", on, *(field.name for field in fields)]).encode("ascii") + b"\n")
+        file.writelines(on_threads(lambda run: csv_lines([each[run] for each in columns]), runs, len(runs)))
