@@ -106,3 +106,11 @@ def test_an_option_that_a_format_has_no_use_for_is_refused(bars):
         assess(solution.frd, stress_array="S")
     with pytest.raises(weaklink.InputError, match="no use for `deck`"):
         assess(solution.inp, stress=solution.dat, deck=solution.inp)
+
+
+def test_the_model_of_a_result_still_gives_the_stress_of_its_report(bars, tmp_path):
+    _, solution = bars[0]
+    deck, stress = solution.inp, [write_cae_csv(tmp_path / "a.csv", *reports(solution))]
+    (again,) = assess(deck, stress=stress).model.read_stress([1])
+    (direct,) = weaklink.read(deck, stress=stress).read_stress([1])
+    assert np.array_equal(again.values[0], direct.values[0])

@@ -1,6 +1,7 @@
 """[model] to a Model in mm and MPa, and the region to assess."""
 
 import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from weaklink.job.loads import Loading
@@ -14,7 +15,7 @@ from weaklink_core.local.sites import Sites, gather_sites
 from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import Plane, Region, select_region, set_names
-from weaklink_core.model import Model
+from weaklink_core.model import Model, Stress
 from weaklink_core.units import Units, parse_units
 
 _PLANE = re.compile(r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", re.IGNORECASE)
@@ -43,7 +44,19 @@ def read_part(source: JobFile) -> Part:
     model = read_model(path, options)
     if not model.cases:
         raise InputError(f"{path}: no stress to assess. {model.no_stress_remedy}")
+    if options.stress:
+        model = _forgetful(model, lambda: read_model(path, options))
     return part_of(source, model)
+
+
+def _forgetful(model: Model, read_again: Callable[[], Model]) -> Model:
+    """A report's rows take as much memory as the stress made of them, and a run asks for that only once."""
+    unused = [model]
+
+    def read_stress(indices: Sequence[int]) -> Iterable[Stress]:
+        return (unused.pop() if unused else read_again()).read_stress(indices)
+
+    return replace(model, read_stress=read_stress)
 
 
 def part_of(source: JobFile, model: Model) -> Part:

@@ -65,12 +65,13 @@ class Target:
         """Refuse, or warn of, rows that lie away from their node or element."""
         if rows.coordinates is None:
             return []
-        nodal, axes = rows.position is Position.NODES, rows.coordinates.shape[1]
-        low, high = (self.mesh.points, self.mesh.points) if nodal else self._boxes
-        outside = np.maximum(low[found, :axes] - rows.coordinates, rows.coordinates - high[found, :axes])
-        distances = np.where(found == MISSING, 0, np.nan_to_num(outside).max(axis=1))
+        nodal, distances = rows.position is Position.NODES, np.zeros(len(found))
+        lows, highs = (self.mesh.points.T, self.mesh.points.T) if nodal else self._boxes
+        for given, low, high in zip(rows.coordinates.T, lows, highs, strict=False):
+            np.fmax(distances, np.maximum(low[found] - given, given - high[found]), out=distances)
+        distances[found == MISSING] = 0
         row = int(distances.argmax())
-        size = float((self._boxes[1].max(axis=0) - self._boxes[0].min(axis=0)).max())
+        size = float((self._boxes[1].max(axis=1) - self._boxes[0].min(axis=1)).max())
         if distances[row] <= _NOTICED * size + 1e-5 * np.nanmax(np.abs(rows.coordinates[row]), initial=0):
             return []
         name = self.mesh.name_node(found[row]) if nodal else self.mesh.name_element(found[row])
@@ -102,7 +103,11 @@ class Target:
 
     @cached_property
     def _boxes(self) -> tuple[Floats, Floats]:
-        corners = [self.mesh.points[block.nodes] for block in self.mesh.blocks]
-        return np.concatenate([c.min(axis=1) for c in corners]), np.concatenate(
-            [c.max(axis=1) for c in corners]
-        )
+        """The least and the greatest coordinates of the elements, each (3, elements)."""
+        lows, highs = np.empty((2, 3, self.mesh.element_count))
+        for block, start in zip(self.mesh.blocks, self.mesh.offsets, strict=False):
+            nodes, elements = np.ascontiguousarray(block.nodes.T), slice(start, start + len(block))
+            for axis, coordinates in enumerate(self.mesh.points.T):
+                places = coordinates[nodes]
+                lows[axis, elements], highs[axis, elements] = places.min(axis=0), places.max(axis=0)
+        return lows, highs

@@ -59,21 +59,26 @@ def place(target: Target, parts: Sequence[Rows]) -> Stress:
     """Each element takes the best position at which its stress is complete."""
     mesh, notes = target.mesh, _Notes([warning for part in parts for warning in part.warnings])
     files = ", ".join(dict.fromkeys(str(part.path) for part in parts))
-    blocks = [np.full((len(block), block.site_count, 6), np.nan) for block in mesh.blocks]
+    blocks = [np.empty((len(block), block.site_count, 6)) for block in mesh.blocks]
+    lacking = [np.ones(len(block), bool) for block in mesh.blocks]
     used = set()
     for position in Position:
         for is_global in (True, False):
             if not (chosen := [p for p in parts if p.position is position and p.is_global == is_global]):
                 continue
             slots = Slots(target, chosen)
-            for index, values in enumerate(blocks):
-                if mesh.blocks[index].refusal:
+            for index, block in enumerate(mesh.blocks):
+                if block.refusal:
                     continue
                 listed = slots.of(index)
                 with located(files):
                     new = _at_sites(target, index, listed, chosen[0], notes)
-                taken = np.isnan(values).any(axis=(1, 2)) & ~np.isnan(new).any(axis=(1, 2))
-                values[taken] = new[taken]
+                taken = lacking[index] & ~np.isnan(new).any(axis=(1, 2))
+                if lacking[index].all():
+                    blocks[index] = new
+                else:
+                    blocks[index][taken] = new[taken]
+                lacking[index] &= ~taken
                 if taken.any():
                     used.add(position)
                     notes.warnings += slots.warnings
@@ -83,7 +88,9 @@ def place(target: Target, parts: Sequence[Rows]) -> Stress:
     if Position.CENTROIDS in used:
         notes.warnings.append(_CENTROIDS)
     warnings = tuple(dict.fromkeys(notes.warnings))
-    complete = not any(np.isnan(values).any() for values in blocks)
+    for values, gaps in zip(blocks, lacking, strict=True):
+        values[gaps] = np.nan
+    complete = not any(gaps.any() for gaps in lacking)
     if used == {Position.NODES} and complete and {block.kind for block in mesh.blocks} == {"solid"}:
         shared = np.full((len(mesh.points), 6), np.nan)
         for block, values in zip(mesh.blocks, blocks, strict=True):
@@ -126,6 +133,8 @@ def _at_sites(target: Target, index: int, listed: Floats, like: Rows, notes: _No
 
 def _complete(block: Block, listed: Floats, names: Sequence[str], is_global: bool, notes: _Notes) -> None:
     """Fill in the components that this kind of element does not have, and note what else is missing."""
+    if block.kind == "solid" and not np.isnan(listed).any():
+        return
     given = np.asarray(~np.isnan(listed).all(axis=-1))
     zero = (
         [] if block.kind == "shell" and is_global else _ZERO_BY_KIND.get(block.kind or "", _TRANSVERSE_SHEAR)

@@ -1,8 +1,10 @@
 """Sort the rows of one frame and position into arrays by element."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from weaklink_adapters.labels import MISSING
 from weaklink_adapters.listings.matching import SAME_MODEL, Target
@@ -26,10 +28,10 @@ class Slots:
         self.warnings = [
             w for pair in zip(parts, found, strict=True) for w in target.check_coordinates(*pair)
         ][:1]
-        self._found = np.concatenate(found)
-        self._within = np.concatenate([part.within for part in parts])
-        self._sides = np.concatenate([part.sides for part in parts])
-        self._values = np.concatenate([part.values for part in parts])
+        self._found = _joined(found)
+        self._within = _joined([part.within for part in parts])
+        self._sides = _joined([part.sides for part in parts])
+        self._values = _joined([part.values for part in parts])
         self._offsets = np.cumsum([0, *map(len, found)])
         reports: dict[object, int] = {}
         codes = [reports.setdefault((part.path, part.report), len(reports)) for part in parts]
@@ -56,7 +58,7 @@ class Slots:
             count = block.shape.node_count
             places, repeated = self._node_places(block, rows, elements)
         slots = (elements * len(sides) + self._sides[rows] - sides[0]) * count + places
-        values = self._values[rows]
+        values = self._values if len(rows) == len(self._values) and not repeated.any() else self._values[rows]
         if repeated.any():
             values[repeated] = self._means(rows[repeated], slots[repeated])
         filled = self._fill(len(block) * len(sides) * count, slots, rows, values)
@@ -147,6 +149,10 @@ class Slots:
     def _name(self, row: int) -> str:
         mesh = self._target.mesh
         return (mesh.name_node if self.position is Position.NODES else mesh.name_element)(self._found[row])
+
+
+def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 def _differ(first: Floats, second: Floats) -> Mask:

@@ -11,9 +11,11 @@ from weaklink_core.mesh.geometry import used_points
 from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.mesh.patches import Domain, Patches
 from weaklink_core.model import Stress
+from weaklink_core.work import slices
 
 _NO_NUMBER = 1e30
 """Programs write such values for 'undefined'."""
+_RUN = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +55,15 @@ class Sites:
         sites = np.flatnonzero(among)
         if self.shared:
             return sites, sites
-        greatest = np.full(point_count, -np.inf)
-        np.maximum.at(greatest, self.points[sites], values[sites])
-        sites = sites[values[sites] == greatest[self.points[sites]]]
-        points, first = np.unique(self.points[sites], return_index=True)
-        return points, sites[first]
+        greatest, first = np.full(point_count, -np.inf), np.full(point_count, len(among))
+        runs = [sites[run] for run in slices(len(sites), _RUN)]
+        for run in runs:
+            np.maximum.at(greatest, self.points[run], values[run])
+        for run in runs:
+            best = run[values[run] == greatest[self.points[run]]]
+            np.minimum.at(first, self.points[best], best)
+        points = np.flatnonzero(first < len(among))
+        return points, first[points]
 
 
 def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: Sequence[str]) -> Sites:
@@ -72,16 +78,16 @@ def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: 
     tensors = np.empty((len(points), len(stresses), 6))
     for case, (stress, name) in enumerate(zip(stresses, names, strict=True)):
         if isinstance(stress.values, tuple):
-            values = np.concatenate([block.reshape(-1, 6) for block in stress.values])
+            parts = [block.reshape(-1, 6) for block in stress.values]
         else:
-            values = stress.values if shared else stress.values[points]
-        if not -_NO_NUMBER < values.min() <= values.max() < _NO_NUMBER:
-            values = np.where(np.abs(values) < _NO_NUMBER, values, np.nan)
+            parts = [stress.values if shared else stress.values[points]]
+        values = np.concatenate(parts, out=tensors[:, case])
+        if not all(-_NO_NUMBER < part.min(initial=0) <= part.max(initial=0) < _NO_NUMBER for part in parts):
+            values[~((values > -_NO_NUMBER) & (values < _NO_NUMBER))] = np.nan
             gaps = np.flatnonzero(assessed & np.isnan(values).any(axis=1))
             if len(gaps):
                 place = _name_gaps(mesh, gaps, shared)
                 raise InputError(f"{name}: stress is missing or not a number (NaN) {place}. {stress.remedy}")
-        tensors[:, case] = values
     return Sites(tensors, points, np.flatnonzero(assessed), shared)
 
 
