@@ -7,12 +7,20 @@ import sys
 import tempfile
 from pathlib import Path
 
+import abaqus_route
 import kernels
 import runs
 from measuring import Row
 
 IN_MEMORY = (kernels.findley, kernels.threads, kernels.rainflow, kernels.principal)
-ON_DISK = (runs.million_nodes, runs.start, runs.uncertainty, runs.history, runs.deck)
+ON_DISK = (
+    runs.million_nodes,
+    runs.start,
+    runs.uncertainty,
+    runs.history,
+    runs.deck,
+    abaqus_route.abaqus_report,
+)
 
 
 def main(names):
