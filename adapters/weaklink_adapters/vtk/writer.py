@@ -53,7 +53,7 @@ def write_grid(
                 raise ValueError(f"'{name}' has {len(values)} rows where the mesh has {count}")
     counts = [len(block) for block in mesh.blocks]
     cells = {
-        "connectivity": np.concatenate([block.nodes.ravel() for block in mesh.blocks]),
+        "connectivity": mesh.connectivity,
         "offsets": np.cumsum(np.repeat([block.shape.node_count for block in mesh.blocks], counts)),
         "types": np.repeat(np.array([CELL_TYPES[b.shape.name] for b in mesh.blocks], np.uint8), counts),
     }

@@ -71,6 +71,8 @@ def gather_sites(mesh: Mesh, elements: Mask, stresses: Sequence[Stress], names: 
     shared = not any(isinstance(stress.values, tuple) for stress in stresses)
     if shared:
         points = np.arange(len(mesh.points))
+    elif all(block.kind != "shell" for block in mesh.blocks):
+        points = mesh.connectivity
     else:
         slots = [np.tile(block.nodes, block.site_count // block.shape.node_count) for block in mesh.blocks]
         points = np.concatenate([each.ravel() for each in slots])

@@ -82,6 +82,12 @@ class Mesh:
             [np.zeros(len(b), np.int64) if b.instances is None else b.instances for b in self.blocks]
         )
 
+    @property
+    def connectivity(self) -> Ints:
+        """The nodes of all elements in turn. Of a single block this is no copy."""
+        nodes = [block.nodes.ravel() for block in self.blocks]
+        return nodes[0] if len(nodes) == 1 else np.concatenate(nodes)
+
     def block_index(self, element: int) -> int:
         return int(np.searchsorted(self.offsets, element, side="right")) - 1
 
