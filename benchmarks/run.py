@@ -8,12 +8,15 @@ import tempfile
 from pathlib import Path
 
 import abaqus_route
+import crank_jobs
 import kernels
 import runs
 from measuring import Row
 
 IN_MEMORY = (kernels.findley, kernels.threads, kernels.rainflow, kernels.principal)
 ON_DISK = (
+    crank_jobs.crank_jobs,
+    crank_jobs.crank_growth,
     runs.million_nodes,
     runs.start,
     runs.uncertainty,
@@ -21,16 +24,18 @@ ON_DISK = (
     runs.deck,
     abaqus_route.abaqus_report,
 )
+ON_REQUEST = (crank_jobs.crank_accuracy,)
+"""These take many minutes."""
 
 
 def main(names):
-    known = {each.__name__: each for each in (*IN_MEMORY, *ON_DISK)}
+    known = {each.__name__: each for each in (*ON_DISK, *IN_MEMORY, *ON_REQUEST)}
     if set(names) - set(known):
         sys.exit(f"Choose from: {', '.join(known)}")
     print(f"| {' | '.join(Row._fields)} |\n{'|---' * len(Row._fields)}|")
-    for benchmark in (known[name] for name in names or known):
+    for benchmark in [known[name] for name in names] or (*ON_DISK, *IN_MEMORY):
         with tempfile.TemporaryDirectory() as folder:
-            for row in benchmark(Path(folder)) if benchmark in ON_DISK else benchmark():
+            for row in benchmark() if benchmark in IN_MEMORY else benchmark(Path(folder)):
                 print(f"| {' | '.join(row)} |", flush=True)
 
 

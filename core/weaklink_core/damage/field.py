@@ -1,6 +1,6 @@
 """A part under its loads, and a response at its sites."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,8 @@ _SKIPPED_BELOW = 0.95
 _COSTLY_POINT, _COSTLY_PASS = 20.0, 2e4
 """In microseconds. Beyond both, accuracy is spent only where it shows in the result."""
 _FEW_SITES = 2000
+_MANY_SITES = 2_000_000
+"""From here on, critical planes are kept in single precision, for memory's sake."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +64,14 @@ class StressField:
         """Fill in the values at some sites, and return them."""
         response = self.response.quickly() if quick else self.response
         function = response if self.planes is None else response.with_planes
-        found = at_sites("Stress at nodes", function, self.sites, sites, response.points_at_once, self.worker)
         margin = QUICK_MARGIN if quick else 1.0
-        if self.planes is not None:
-            found, self.planes[sites] = found[:, 0], found[:, 1:]
-            self.planes[sites, 0] *= margin
-        self.values[sites], self.is_skipped[sites], self.is_bound[sites] = margin * found, quick, False
+        for rows, found in in_chunks(
+            "Stress at nodes", function, self.sites, sites, response.points_at_once, self.worker
+        ):
+            self.values[rows] = margin * (found if self.planes is None else found[:, 0])
+            if self.planes is not None:
+                self.planes[rows] = found[:, 1:] * [margin, 1, 1, 1, 1, 1]
+        self.is_skipped[sites], self.is_bound[sites] = quick, False
         return self.values[sites]
 
     def best_values(self, sites: Ints) -> Floats:
@@ -111,7 +115,9 @@ def stress_field(
         np.zeros(count),
         np.zeros(count, bool),
         np.zeros(count, bool),
-        np.zeros((count, 6)) if planes and response.has_planes else None,
+        np.zeros((count, 6), float if count < _MANY_SITES else np.float32)
+        if planes and response.has_planes
+        else None,
     )
     if bounds and (is_quick or len(chosen) > _FEW_SITES):
         field.values[chosen], field.is_bound[chosen] = bounds(), True
@@ -122,6 +128,21 @@ def stress_field(
     return field
 
 
+def in_chunks(
+    title: str,
+    function: Callable[[Floats], Floats],
+    sites: Sites,
+    chosen: Ints,
+    points_at_once: int,
+    worker: Worker,
+) -> Iterator[tuple[Ints, Floats]]:
+    """Runs of the chosen sites, each with a function of its local stress."""
+    runs = [chosen[run] for run in slices(len(chosen), points_at_once)]
+    return zip(
+        runs, worker.map(title, function, (sites.tensors[rows] for rows in runs), len(runs)), strict=True
+    )
+
+
 def at_sites(
     title: str,
     function: Callable[[Floats], Floats],
@@ -130,8 +151,7 @@ def at_sites(
     points_at_once: int,
     worker: Worker,
 ) -> Floats:
-    """A function of the local stress, with a row for each chosen site."""
-    runs = slices(len(chosen), points_at_once)
+    """With a row for each chosen site."""
     return np.concatenate(
-        list(worker.map(title, function, (sites.tensors[chosen[run]] for run in runs), len(runs)))
+        [found for _, found in in_chunks(title, function, sites, chosen, points_at_once, worker)]
     )

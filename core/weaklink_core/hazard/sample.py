@@ -28,8 +28,10 @@ _ALWAYS_EXACT = 500
 
 _NOT_CONVEX = 1.1
 """By this, a response that is not convex is taken to exceed the bound that a convex one would have."""
-_COSTLY_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 1e-2
-"""Where each evaluation is dear; and there for a curve, or the size of a domain that has no flaws."""
+_MANY_PATCHES = 50_000
+"""So many make a sample as costly as a dear response does."""
+_COSTLY_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 2e-2
+"""Where the sample is costly: of a result, and of a curve or the size of a domain that has no flaws."""
 _INTERPOLATION_ERROR = 2e-4
 """Of the stress, averaged by hazard. Patches are corrected until what is left in the others is less."""
 _UNEVEN_CORRECTION = 0.02
@@ -56,7 +58,7 @@ class Integral:
 class _Group:
     """The samples of one group of patches."""
 
-    def __init__(self, patches: Patches, field: StressField) -> None:
+    def __init__(self, patches: Patches, field: StressField, interpolates: bool) -> None:
         self.patches, self.field = patches, field
         self.sites = field.sites.of(patches)
         self.node_peaks, self.ceilings = np.empty(len(patches)), np.empty(len(patches))
@@ -77,9 +79,9 @@ class _Group:
 
         in_runs(fill, len(patches), _PATCHES_AT_ONCE)
         self.is_rough = np.ones(len(patches), bool)
-        self.is_interpolated = np.full(len(patches), field.is_costly)
+        self.is_interpolated = np.full(len(patches), interpolates)
         self.is_corrected = np.zeros(len(patches), bool)
-        self._corrections = np.zeros((len(patches) * field.is_costly, 3**patches.dimension))
+        self._corrections = np.zeros((len(patches) * interpolates, 3**patches.dimension))
         self.cells = self.sample(Boxes.whole(np.empty(0, np.int64), patches.dimension))
 
     def sample(self, boxes: Boxes) -> Cells:
@@ -168,9 +170,11 @@ class StressSample:
     """Quadrature points over a domain, which grow more numerous wherever an integrand asks for it."""
 
     def __init__(self, domain: Domain, field: StressField, *, has_flaws: bool = True) -> None:
-        self._is_costly, self._has_flaws = field.is_costly, has_flaws
+        self._has_flaws = has_flaws
+        self._is_costly = field.is_costly or len(domain) > _MANY_PATCHES
         self._interpolation_error = math.inf
-        self._groups = [_Group(patches, field) for patches in domain.groups]
+        interpolates = field.is_costly or (self._is_costly and not has_flaws)
+        self._groups = [_Group(patches, field, interpolates) for patches in domain.groups]
         self._distribution: StressDistribution | None = None
         self._exponents: set[tuple[float, bool]] = set()
         self.node_peaks = np.concatenate([np.empty(0), *(group.node_peaks for group in self._groups)])
@@ -236,7 +240,7 @@ class StressSample:
             shares = [group.integrals(density) for group in self._groups]
             total = sum(float(each.sum()) for each in shares)
             left = [
-                each * ~(g.is_corrected | g.is_rough) / max(total, 1e-300)
+                each * (g.is_interpolated & ~g.is_corrected & ~g.is_rough) / max(total, 1e-300)
                 for each, g in zip(shares, self._groups, strict=True)
             ]
             share_left = sum(float(each.sum()) for each in left)
