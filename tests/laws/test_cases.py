@@ -1,6 +1,7 @@
 """Jobs on which more load once looked safer, each with a value worked out by hand."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -189,6 +190,10 @@ def test_a_rejected_defect_has_no_unlimited_life(run, table):
     (defect,) = run([XX], cycle(-145, 145), defects=defects | {"growth": growth}).defects["found"]
     assert defect["verdict"] == "reject"
     assert defect["remaining_cycles"] < 1e8
+    (closed,) = run(
+        [XX], cycle(-401, -1), defects=defects | {"growth": growth | {"final_size": 5000}}
+    ).defects["found"]
+    assert (closed["verdict"], closed["remaining_cycles"] < 1e8) == ("reject", True)
 
 
 def test_a_crack_breaks_under_the_greatest_peak_of_any_block(run, table):
@@ -338,17 +343,103 @@ def test_no_output_contradicts_the_verdict(run, table):
     assert scattered["required_safety_factor"] == approx(math.exp(3.0902 * math.hypot(0.08, 0.2)), rel=1e-4)
 
 
-def test_load_scatter_moves_the_mean_stress_too(run):
+@pytest.mark.parametrize(("ratio", "scatter"), [(0, 0.1), (0.7, 0.1), (0.8, 0.05)])
+def test_load_scatter_moves_the_mean_stress_too(run, ratio, scatter):
     def passes(peak):
-        result = run([XX], cycle(0, peak), material=IRON, design=FIXED, uncertainty={"load_scatter": 0.1})
+        result = run(
+            [XX],
+            cycle(ratio * peak, peak),
+            material=IRON,
+            design=FIXED,
+            uncertainty={"load_scatter": scatter},
+        )
         return result.design["verdict"] == "pass"
 
-    random = np.random.default_rng(0)
-    load, strength = np.exp(random.normal(0, [[0.1], [0.12]], (2, 2_000_000)))
-    # The amplitude, half the peak, at which each part fails on the line of its Haigh diagram.
-    allowed = 2 * np.quantile(196.14 * strength / (1 + 0.5166 * strength) / load, 1e-3)
-    assert passes(0.98 * allowed)
-    assert not passes(1.02 * allowed)
+    load, strength = np.exp(np.random.default_rng(0).normal(0, [[scatter], [0.12]], (2, 2_000_000)))
+    # The peak at which each part fails. Its limit is the median line's, times its own strength.
+    peaks = 196.14 * strength / ((1 - ratio) / 2 + 0.5166 * strength * (1 + ratio) / 2) / load
+    assert passes(0.985 * np.quantile(peaks, 1e-3))
+    assert not passes(1.015 * np.quantile(peaks, 1e-3))
+
+
+def test_load_scatter_enters_the_static_check_and_the_defects(run, table):
+    scatter = {"uncertainty": {"load_scatter": 0.15}}
+    tables = {"material": TEMPERED, "design": FIXED}
+    assert run([XX], cycle(110, 690, 10), **tables).design["verdict"] == "pass"
+    assert (
+        f"reaches {690 * math.exp(3.0902 * 0.15):.0f} MPa"
+        in run([XX], cycle(110, 690, 10), **tables, **scatter).design["reason"]
+    )
+    defects = {"material": "C35", "scatter": "normal:0", "found": table([[5, 5, 5, 400]], "x,y,z,size")}
+    (defect,) = run([XX], cycle(-120, 120), defects=defects, **scatter).defects["found"]
+    assert defect["failure_probability"] == approx(NormalDist().cdf(math.log(120 / 151.4) / 0.15), rel=0.02)
+    assert defect["verdict"] == "reject"
+
+
+def test_a_static_spot_elsewhere_earns_no_size_factor(run):
+    mesh = box("hex8", (20, 1, 1), (200, 20, 20))
+    x = mesh.points[:, :1]
+    cases, load = (
+        [(x < 175) * XX, (x > 195) * (mesh.points[:, 1:2] > 0) * XX],
+        {"cases": 1, "ratio": -1, "scale": 125, "cycles": 1e7},
+    )
+    plain, preloaded = (
+        run(
+            cases,
+            load,
+            mesh=mesh,
+            material=IRON,
+            design={"roughness_factor": 1},
+            preload={"cases": 2, "factors": each},
+        ).design
+        for each in (0, 300)
+    )
+    assert preloaded["damage_sum"] == approx(plain["damage_sum"], rel=1e-2)
+
+
+def test_each_notch_takes_the_critical_distance_of_its_own_stress_ratio(run):
+    mesh = box("hex8", (3, 1, 20), (30, 10, 1))
+    x, fall = mesh.points[:, :1], 1 - 0.9 * mesh.points[:, 2:]
+    cases = [(x < 15) * fall * XX, (x > 15) * fall * XX]
+    tables = {"material": IRON, "design": FIXED | {"critical_distance_method": "point"}}
+    model = {"not_surface": ["x=0", "x=30", "y=0", "y=10", "z=1"]}
+
+    def safety_at_the_first(other):
+        result = run(
+            cases,
+            {"cases": [1, 2], "factors": [[255, other], [45, -other]]},
+            mesh=mesh,
+            model=model,
+            **tables,
+        )
+        return result.point_fields["safety_factor"][x[:, 0] == 0].min()
+
+    assert safety_at_the_first(250) == approx(safety_at_the_first(0))
+    assert "fails at once" in run([XX], cycle(720, 920), **tables | {"material": TEMPERED}).design["reason"]
+
+
+def test_a_static_stress_hides_no_cycle_of_high_ratio_from_a_defect(run, table):
+    def allowable(*load):
+        tables = {"material": TEMPERED, "defects": {}, "preload": {"stress": 320 * XX}}
+        return run([YY], *load, **tables).defects["least_allowable_size"]
+
+    as_blocks = allowable(cycle(0, 300), cycle(150, 300))
+    assert (
+        allowable({"series": table([0, 300, 150, 300, 0])}) == approx(as_blocks) != allowable(cycle(0, 300))
+    )
+
+
+def test_internal_nucleation_has_no_unlimited_life(run):
+    def design(cycles):
+        return run(
+            [XX],
+            cycle(-255, 255, cycles),
+            material=TEMPERED,
+            design={"nucleation": "internal", "size_factor": 0.915},
+        ).design
+
+    life = design(1e6)["life"]
+    assert [design(share * life)["verdict"] for share in (0.95, 1.05)] == ["pass", "fail"]
 
 
 def test_a_sharp_peak_is_found_among_many_ridges():

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 
+from weaklink.presentation.report.verdicts import about_defects
 from weaklink.presentation.tables.defects import defects_tables
 from weaklink.presentation.tables.design import design_tables
 from weaklink.presentation.tables.summary import (
@@ -47,6 +48,8 @@ def show_summary(summary: Content) -> None:
         *(design_tables(summary["design"]) if "design" in summary else ()),
     ):
         print_table(rows, header)
+    if "found" in summary.get("defects", ()):
+        print(f"{about_defects(summary['defects']).headline}.\n")
     if design := summary.get("design"):
         print(f"{design['verdict'].upper()}. {design['reason']}\n")
 

@@ -72,7 +72,9 @@ def build_defect_method(job: Job, of_part: PartStrength | None) -> DefectMethod 
             raise InputError("`modelled` needs the affected_depth model and a `torsion_limit`.")
         reliability = table.reliability or 1 - (job.design or DesignTable()).failure_probability
         scatters = scatters_for(model, known.get("scatter", _PAPERS_SCATTER))
-        diagram = ReliableDiagram(model, scatters, reliability, seed=table.seed)
+        diagram = ReliableDiagram(
+            model, scatters, reliability, seed=table.seed, load_scatter=job.uncertainty.load_scatter or 0.0
+        )
         if table.growth and not table.found:
             raise InputError("`growth` gives the life of `found` defects. Name their table, or remove it.")
     with located("[defects.growth]"):

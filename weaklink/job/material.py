@@ -49,6 +49,7 @@ def build_part_strength(job: Job) -> PartStrength | None:
             technology_factor=design.technology_factor,
             life_factor=design.life_factor or (_life_factor(job) if is_internal else 1.0),
             is_internal=is_internal,
+            limit_falls=is_internal and not design.life_factor,
             manufacture=design.manufacture or ("cast" if material.rules.is_cast else "wrought"),
             defects=defects,
         )

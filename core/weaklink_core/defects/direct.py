@@ -67,13 +67,13 @@ def assess_modelled(
     on_defect = np.flatnonzero(part.sites.within(region.surface))
 
     def below(response: _Crossland) -> Below:
-        on_surface, stretch = response.stretched(part.sites.tensors[on_defect])
-        own_depth = depth * float(stretch[on_surface.argmax()])
-        found = below_surface(region, part.sites, response, "point", 2 * own_depth, part.worker)
+        depths = np.zeros(len(part.sites.points))
+        depths[on_defect] = depth * response.stretched(part.sites.tensors[on_defect])[1]
+        found = below_surface(region, part.sites, response, "point", 2 * depths, part.worker)
         stress = at_sites("Crossland", response, found.sites, on_defect, response.points_at_once, part.worker)
         site = on_defect[stress.argmax()]
         is_thin, spacing = bool(found.is_too_thin[site]), float(found.node_spacing[site])
-        return Below(float(stress.max()), int(part.sites.points[site]), own_depth, is_thin, spacing)
+        return Below(float(stress.max()), int(part.sites.points[site]), float(depths[site]), is_thin, spacing)
 
     @cache
     def worst(load_factor: float) -> Below:

@@ -12,6 +12,7 @@ from weaklink_core.defects.models import ElHaddad, radius_of
 from weaklink_core.defects.paris import CrackGrowth, Growth
 from weaklink_core.defects.strength import DefectStrength, OpeningRule
 from weaklink_core.local.probe import NOWHERE, Probe
+from weaklink_core.local.stress import scaled
 
 _LARGEST_TESTED = 1000.0
 """In micrometres, for all models but El Haddad's, which tends to a long crack."""
@@ -72,7 +73,9 @@ def _grown(
     tensors: Floats,
     must_grow: bool,
 ) -> Growth:
-    cycles = strength.cycles(part.loads, tensors, OpeningRule())
+    cycles = strength.cycles(
+        part.loads, scaled(tensors, part.sites.case_count, strength.diagram.overload), OpeningRule()
+    )
     amplitudes, means = cycles.amplitudes, np.asarray(cycles.means)
     limits = strength.fatigue_limit * amplitudes / strength.stretched(cycles)[0]
     probability = 1 - strength.diagram.reliability

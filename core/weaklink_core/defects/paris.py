@@ -146,8 +146,8 @@ class CrackGrowth:
         final = self._final_size(peaks.max())
         sizes = np.geomspace(size, float(np.clip(final, size, _FARTHEST)), _STEPS + 1)[:, None]
         cycles, start, end = self._between(sizes[:-1], sizes[1:], ranges, peaks, limits, probability)
-        threshold = 0.0 if must_grow else self.threshold or 0.0
-        grows = (np.vstack([start[:1], end[1:]]) > threshold) & (peaks > 0)
+        grows = (np.vstack([start[:1], end[1:]]) > (self.threshold or 0)) & (peaks > 0)
+        grows |= must_grow & (ranges > 0)
         total = np.where(grows, cycles, np.inf).min(axis=1).sum() if size < final else np.zeros(())
         return Growth(total, final, start[0].max(), np.array(size), peaks.max())
 

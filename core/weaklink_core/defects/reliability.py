@@ -61,6 +61,8 @@ class ReliableDiagram:
     loading: str = "tension"
     seed: int = 0
     samples: int = SAMPLES
+    load_scatter: float = 0.0
+    """The standard deviation of ln(load), whose median the amplitude is."""
 
     def __post_init__(self) -> None:
         if not self._tail >= 0.99e-12:
@@ -125,12 +127,19 @@ class ReliableDiagram:
         return warnings
 
     @property
+    def overload(self) -> float:
+        """The factor on the load that is not exceeded, with this reliability."""
+        return math.exp(max(NormalDist().inv_cdf(self.reliability), 0) * self.load_scatter)
+
+    @property
     def _tail(self) -> float:
         return min(self.reliability, 1 - self.reliability)
 
     @cached_property
     def _varying(self) -> dict[str, InputScatter]:
-        return {name: each for name, each in sorted(self.scatters.items()) if each.variation}
+        variation = math.sqrt(math.expm1(self.load_scatter**2))
+        load = {"load": InputScatter("lognormal", max(variation, 1e-4) if variation else 0.0)}
+        return {name: each for name, each in sorted({**self.scatters, **load}.items()) if each.variation}
 
     @cached_property
     def _normal(self) -> Floats:
@@ -161,6 +170,8 @@ class ReliableDiagram:
         """The stated amplitude at which each draw fails."""
         drawn = {name: value * factors.get(name, 1.0) for name, value in inputs_of(self.model).items()}
         limits = replace(self.model, **drawn).limit(size * factors.get("size", 1.0), self.loading)
+        if "load" in factors:
+            limits = limits / (factors["load"] * math.exp(self.load_scatter**2 / 2))
         return limits / factors.get("amplitude", np.ones_like(next(iter(factors.values()))))
 
     def _design_points(self, size: float | Floats, indices: Floats) -> Floats:

@@ -5,7 +5,7 @@ reliability, serves them all.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from weaklink_core.equivalent.mean_stress import MeanStress
 from weaklink_core.equivalent.normal import NormalCounter, principal_frames
 from weaklink_core.errors import InputError
 from weaklink_core.fields import LARGEST_DEFECT
+from weaklink_core.local.stress import superposed
 from weaklink_core.materials.haigh import HaighDiagram
 from weaklink_core.tensors import hydrostatic, principal_stresses
 
@@ -49,7 +50,7 @@ class OpeningRule:
         return PointCycles.one_each(amplitudes, means)
 
     def of_history(self, history: History, tensors: Floats) -> PointCycles:
-        """The envelope, with a count of zero; the leading cycles; and tensile ones along the envelope's peak."""
+        """The envelope, with a count of zero; the outer cycles; and tensile ones along the envelope's peak."""
         instants, signals = history.instants(tensors), history.signals
         peaks = principal_stresses(instants)[..., 0]
         frames = principal_frames(instants[np.arange(len(peaks)), peaks.argmax(axis=1), None])[:, 0].copy()
@@ -57,9 +58,11 @@ class OpeningRule:
         points, counts, amplitudes, tops = counter.cycles(Version(signals.values, 0.0), frames)[1]
         counted = PointCycles(points.astype(np.int64), counts, amplitudes, tops - amplitudes)
         is_high = (tops > 2 * amplitudes) & (tops > _HIGH_CYCLE * peaks.max(axis=1)[counted.owners])
-        leading = [each.cycles(self, tensors) for each in history.leading_cycles]
         is_high &= amplitudes > 0.1 * tops
-        return PointCycles.joined([self.of_cycle(instants).times(0), *leading, counted.only(is_high)])
+        pairs = signals.outer_cycles
+        outer = self.of_cycle(superposed(pairs.reshape(-1, pairs.shape[2]), counter.parts).reshape(-1, 2, 6))
+        outer = replace(outer, owners=outer.owners // len(pairs))
+        return PointCycles.joined([self.of_cycle(instants).times(0), outer, counted.only(is_high)])
 
 
 def crossland_amplitude(instants: Floats, shear_weight: float) -> Floats:

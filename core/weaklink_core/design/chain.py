@@ -19,6 +19,7 @@ from weaklink_core.design.strength import LIFE_BOUNDS, PartStrength
 from weaklink_core.design.usage import LoadUsage, Usage, UsageOf
 from weaklink_core.errors import InputError
 from weaklink_core.fields import LONGEST_LIFE
+from weaklink_core.materials.factors import cycles_of_life_factor
 from weaklink_core.materials.zone import Manufacture, Zone
 from weaklink_core.work import slices
 
@@ -97,7 +98,15 @@ class Design:
         cycles = self.total_cycles or 1.0
         lives = cycles / np.maximum(self.used, cycles / LONGEST_LIFE)
         of_part = LONGEST_LIFE if self.deciding is None else lives[self.deciding]
-        return np.where(self.usage.is_low_cycle, lives, np.maximum(lives, of_part))
+        lives = np.where(self.usage.is_low_cycle, lives, np.maximum(lives, of_part))
+        if not self.zone.limit_falls:
+            return lives
+        # Beyond the job's cycles, the life ends where the falling limit meets the amplitude.
+        required = self.loads[0].strength.required_safety_factor
+        met = cycles_of_life_factor(
+            self.zone.life_factor * required / self.usage.safety_factor.clip(min=1e-9)
+        )
+        return np.minimum(lives, np.maximum(met, cycles))
 
     @property
     def life(self) -> float:
@@ -110,7 +119,7 @@ class Design:
     def critical_usage(self, sized: SizedLoad, load: Load) -> LoadUsage:
         """Of a load in the place of one of the job's."""
         gradients = sized.gradients[self.above[[self.critical]]]
-        return UsageOf(load, sized.strength).in_full(self.critical_stress(sized), gradients)
+        return UsageOf(load, sized.strength).at_point(self.critical_stress(sized), gradients)
 
     def critical_stress(self, sized: SizedLoad) -> Floats:
         """(1, cases, 6), as assessed."""
@@ -169,7 +178,7 @@ def run_design(strength: PartStrength, part: LoadedPart, given: Given) -> Design
 
     skips = part.may_skip and is_worth_skipping(len(sites), part.loads)
     usage, is_skipped = usage_at(np.arange(len(sites)), quick=skips), np.full(len(sites), skips)
-    statics = check_statics(part, strength.zone, is_notch_blunted=bool(given.distance_method))
+    statics = check_statics(part, loads)
     design = Design(part, given, loads, sites, above, usage, is_skipped, statics)
 
     def severities() -> list[Floats]:

@@ -1,6 +1,5 @@
 """The design chain's rule: each cycle as its equivalent uniaxial one, on the plane of the greatest damage sum."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +21,7 @@ _LIMIT_STEPS, _CURVE_STEPS = 2048, 16
 
 @dataclass(frozen=True, eq=False)
 class DesignRule:
-    """For some points. It is given the stress at the likeliest overload, which sets the mean stresses.
+    """For some points. It is given the stress at the strength's overload, which sets the mean stresses.
 
     Amplitudes return to the job's load, since the required safety factor allows for their scatter.
     """
@@ -45,7 +44,7 @@ class DesignRule:
 
     def of_cycle(self, instants: Floats) -> PointCycles:
         cycles = uniaxial_cycles(instants, self.strength.findley.k)
-        return replace(cycles, amplitudes=cycles.amplitudes / self.strength.likeliest_overload)
+        return replace(cycles, amplitudes=cycles.amplitudes / self.strength.overload)
 
     def of_history(self, history: History, tensors: Floats) -> PointCycles:
         """The envelope is among them, if need be with a count of zero, and so is the worst cycle on any plane."""
@@ -77,9 +76,9 @@ class DesignRule:
         """The cycles on the most damaged plane, and the cycle with the least safety factor on any that was tried."""
         signals, parts, strength = history.signals, history.parts(tensors), self.strength
         k, reach = float(strength.findley.k), strength.diagram.reach
-        overload = strength.likeliest_overload
+        overload = strength.overload
         limits = tabulated(strength.diagram.limit, reach, _LIMIT_STEPS)
-        limits[1:] *= overload / strength.required_safety_factor
+        limits[1:] *= overload / np.exp(strength.log_margin())
         worst = np.tile([0.0, 0, 0, 0, 0, 1, 0, 0], (len(parts), 1))
         counter = DesignCounter(parts, signals.closed, k, limits, self._curve_tables(), worst)
         versions, seeds = signals.versions(TYPICAL_SLOPE), leading_frames(signals, parts, k)
@@ -109,8 +108,8 @@ class DesignRule:
         reach = self.strength.diagram.reach
         means = np.tile(np.linspace(-reach, reach, _CURVE_STEPS + 1), (len(self.gradients), 1))
         above, below = (self.strength.curves(means, 0 * means, self.gradients[:, [end]]) for end in (0, 1))
-        drop = self.strength.log_extension_margin(below.slope / below.extension_slope)
-        drop -= math.log(self.strength.required_safety_factor)
+        drop = self.strength.log_margin(below.slope / below.extension_slope)
+        drop -= self.strength.log_margin()
         offset = below.extension_slope * drop - np.log(below.knee_cycles)
         rows = np.stack([above.slope, -np.log(above.knee_cycles), below.extension_slope, offset], axis=1)
         return np.concatenate([np.full((*rows.shape[:2], 1), _CURVE_STEPS / (2 * reach)), rows], axis=2)

@@ -1,14 +1,17 @@
 """Yield and tensile strength, checked at every point of the region and every instant."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from weaklink_core.arrays import Floats
+from weaklink_core.arrays import Floats, Ints
 from weaklink_core.cycles.loads import Load, envelope_of, points_at_once
 from weaklink_core.damage.field import LoadedPart, at_sites
-from weaklink_core.materials.zone import Zone
+from weaklink_core.design.sizing import SizedLoad
+from weaklink_core.local.sites import Sites
+from weaklink_core.local.stress import scaled
 from weaklink_core.tensors import principal_stresses, von_mises
 
 
@@ -30,33 +33,44 @@ class StaticCheck:
     rupture: Peak
     """The greatest principal stress against the tensile strength, or von Mises's against the Haigh diagram's
     compressive end: whichever is nearer."""
-    is_notch_blunted: bool
-    """With a critical distance, the elastic peak of a notch is known not to be real, and decides nothing."""
 
     @property
     def breaks(self) -> bool:
-        return self.rupture.is_excessive and not self.is_notch_blunted
+        return self.rupture.is_excessive
 
 
-def check_statics(part: LoadedPart, zone: Zone, *, is_notch_blunted: bool) -> StaticCheck:
-    sites, material, whole = part.sites, zone.material, envelope_of(part.loads)
-    at_once = points_at_once([whole], counting=False)
-    peaks = at_sites("Static strength", partial(_peaks, whole), sites, sites.assessed, at_once, part.worker)
+def check_statics(part: LoadedPart, loads: Sequence[SizedLoad]) -> StaticCheck:
+    """Rupture is for the load at the allowed probability. With a critical distance it is for the stress below the
+    surface, since the elastic peak of a notch is not real."""
+    strength = loads[0].strength
+    material, overload = strength.zone.material, strength.ways_to_fail[-1].overload
+    crushing = max(-strength.zone.specimen_diagram.ends[0], material.tensile_strength)
 
-    def peak(column: int, strength: float) -> Peak:
-        row = peaks[:, column].argmax()
-        return Peak(float(peaks[row, column]), int(sites.points[sites.assessed[row]]), strength)
+    def peaks(load: Load, sites: Sites, chosen: Ints, load_factor: float) -> list[Peak]:
+        function, at_once = partial(_peaks, load, load_factor), points_at_once([load], counting=False)
+        found = at_sites("Static strength", function, sites, chosen, at_once, part.worker)
+        places = [
+            (found[:, column].max(), sites.points[chosen[found[:, column].argmax()]]) for column in (0, 0, 1)
+        ]
+        strengths = material.yield_strength, crushing, material.tensile_strength
+        return [
+            Peak(float(stress), int(point), each)
+            for (stress, point), each in zip(places, strengths, strict=True)
+        ]
 
-    tension, crushing = (
-        peak(1, material.tensile_strength),
-        peak(0, max(-zone.specimen_diagram.ends[0], material.tensile_strength)),
-    )
-    rupture = max(tension, crushing, key=lambda each: each.stress / each.strength)
-    return StaticCheck(peak(0, material.yield_strength), rupture, is_notch_blunted)
+    whole = envelope_of(part.loads)
+    yielding, *ruptures = peaks(whole, part.sites, part.sites.assessed, 1.0)
+    if loads[0].subsurface:
+        ruptures = [
+            peak for each in loads for peak in peaks(each.load, each.sites, part.surface_sites, overload)[1:]
+        ]
+    elif overload != 1:
+        ruptures += peaks(whole, part.sites, part.sites.assessed, overload)[1:]
+    return StaticCheck(yielding, max(ruptures, key=lambda each: each.stress / each.strength))
 
 
-def _peaks(load: Load, tensors: Floats) -> Floats:
-    instants = load.instants(tensors)
+def _peaks(load: Load, load_factor: float, tensors: Floats) -> Floats:
+    instants = load.instants(scaled(tensors, load.extremes.shape[1], load_factor))
     return np.column_stack(
         [von_mises(instants).max(axis=1), principal_stresses(instants)[..., 0].max(axis=1)]
     )

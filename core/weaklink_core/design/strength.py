@@ -1,7 +1,7 @@
 """A part's own fatigue strength under one load: its reduced diagram, and synthetic S-N curves (Kauppila 2.3 to 2.5)."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from statistics import NormalDist
 from typing import Any
@@ -20,6 +20,7 @@ from weaklink_core.tensors import hydrostatic
 
 LIFE_BOUNDS = (1e-10, 1e30)
 """Stand for 'at once' and 'never'."""
+_WAYS_TO_FAIL = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class PartStrength:
     load_scatter: float = 0.0
     """The standard deviation of ln(load) from part to part."""
     size_factor: float = 1.0
+    load_angle: float = 0.0
+    """See `ways_to_fail`: from 0, where only the strength deviates, to a right angle, where only the load does."""
     findley_k: float | None = None
     """A tested value, as are `slope` and `knee_cycles`."""
     slope: float | None = None
@@ -80,15 +83,29 @@ class PartStrength:
         """The median fatigue limit over the amplitude that fails at the allowed probability."""
         return math.exp(math.hypot(*self._log_margins))
 
-    def log_extension_margin(self, slope_ratio: Floats) -> Floats:
-        """The extension has the same scatter in life as the curve above the knee, and so less in stress."""
-        of_strength, of_load = self._log_margins
-        return np.asarray(np.sqrt((of_strength * slope_ratio) ** 2 + of_load**2), dtype=float)
+    @property
+    def ways_to_fail(self) -> list["PartStrength"]:
+        """With load scatter, the allowed probability is shared in several ways between a weak part and a high load.
+
+        The first is the likeliest under a reversed load. With a mean stress, a high load also lowers the limit.
+        """
+        if not self._log_margins[1]:
+            return [self]
+        angles = np.linspace(math.atan2(*self._log_margins[::-1]), math.pi / 2, _WAYS_TO_FAIL)
+        return [replace(self, load_angle=angle) for angle in angles.tolist()]
 
     @property
-    def likeliest_overload(self) -> float:
-        """The factor on the load in the likeliest failure at that probability."""
-        return math.exp(self._log_margins[1] ** 2 / max(math.hypot(*self._log_margins), 1e-100))
+    def overload(self) -> float:
+        """The factor on the load in this way to fail."""
+        return math.exp(self._log_margins[1] * math.sin(self.load_angle))
+
+    def log_margin(self, slope_ratio: Floats | float = 1.0) -> Floats:
+        """From the median limit to the reduced one, in this way to fail.
+
+        The extension has the same scatter in life as the curve above the knee, and so less in stress by `slope_ratio`.
+        """
+        of_strength = self._log_margins[0] * math.cos(self.load_angle)
+        return np.asarray(of_strength * slope_ratio + math.log(self.overload), dtype=float)
 
     @property
     def findley(self) -> Findley:
@@ -146,8 +163,8 @@ class PartStrength:
         )
         extension_slope = 2 * slope - (2 if rules.is_cast or zone.manufacture in ("cast", "welded") else 1)
         median = self.diagram.limit(mean)
-        reduced = median / self.required_safety_factor
-        extension = median * np.exp(-self.log_extension_margin(slope / extension_slope))
+        reduced = median * np.exp(-self.log_margin())
+        extension = median * np.exp(-self.log_margin(slope / extension_slope))
         is_low_cycle = (amplitude > reduced) | (median == 0)
         margin = np.where(is_low_cycle, reduced, extension).clip(min=1e-200) / amplitude.clip(min=1e-100)
         log_life = np.log(knee) + np.where(is_low_cycle, slope, extension_slope) * np.log(margin)

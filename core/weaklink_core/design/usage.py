@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import reduce
 
 import numpy as np
 
@@ -41,6 +42,17 @@ class Usage:
             )
         )
 
+    def or_worse(self, other: "Usage") -> "Usage":
+        """At each point, the greater damage and the lesser margin of two ways to fail."""
+        is_other, both = other.damage_sum > self.damage_sum, self + other
+        return replace(
+            self,
+            low_cycle_damage=np.where(is_other, other.low_cycle_damage, self.low_cycle_damage),
+            high_cycle_damage=np.where(is_other, other.high_cycle_damage, self.high_cycle_damage),
+            safety_factor=both.safety_factor,
+            is_low_cycle=both.is_low_cycle,
+        )
+
     @classmethod
     def end_to_end(cls, parts: Sequence["Usage"]) -> "Usage":
         return cls(*(np.concatenate([getattr(each, f.name) for each in parts]) for f in fields(cls)))
@@ -70,18 +82,22 @@ class UsageOf:
     quick: bool = False
 
     def __call__(self, chunk: tuple[Floats, Floats]) -> Usage:
-        return self.in_full(*chunk).usage
+        return reduce(Usage.or_worse, (self._in_way(way, *chunk).usage for way in self.strength.ways_to_fail))
 
-    def in_full(self, tensors: Floats, gradients: Floats) -> LoadUsage:
+    def at_point(self, tensors: Floats, gradients: Floats) -> LoadUsage:
+        """For a single point, with the cycle of its worst way to fail."""
+        ways = [self._in_way(way, tensors, gradients) for way in self.strength.ways_to_fail]
+        worst = min(ways, key=lambda each: each.usage.safety_factor[0])
+        return replace(worst, usage=reduce(Usage.or_worse, (each.usage for each in ways)))
+
+    def _in_way(self, strength: PartStrength, tensors: Floats, gradients: Floats) -> LoadUsage:
         is_quick, count = self.quick and self.load.counted_samples > 0, len(tensors)
-        rule = DesignRule(self.strength, gradients, is_quick)
-        cycles = self.load.cycles(
-            rule, scaled(tensors, self.load.extremes.shape[1], self.strength.likeliest_overload)
-        )
+        rule = DesignRule(strength, gradients, is_quick)
+        cycles = self.load.cycles(rule, scaled(tensors, self.load.extremes.shape[1], strength.overload))
         cycles = replace(cycles, amplitudes=cycles.amplitudes * (QUICK_MARGIN if is_quick else 1.0))
         means, curves = np.asarray(cycles.means), rule.curves(cycles)
         damage = self.load.repeats * cycles.counts / curves.life
-        factors = safety_factor(curves.median_limit, cycles.amplitudes)
+        factors = safety_factor(curves.reduced_limit * strength.required_safety_factor, cycles.amplitudes)
         # The ramps to and from the greatest half cycle do not make the mean stress vary.
         worst, is_done = cycles.least(factors), cycles.counts >= 1
         is_done[cycles.least(np.where(cycles.counts > 0, -cycles.amplitudes, np.inf))] = True

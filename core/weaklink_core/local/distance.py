@@ -37,15 +37,16 @@ class Subsurface:
 
 
 def below_surface(
-    region: Region, sites: Sites, response: Severity, method: DistanceMethod, length: float, worker: Worker
+    region: Region, sites: Sites, response: Severity, method: DistanceMethod, lengths: Floats, worker: Worker
 ) -> Subsurface:
-    """The stress at half of `length`, or its mean over twice that. Of a site's faces, the worst counts."""
-    depths, weights = np.array([length / 2]), np.ones(1)
+    """The stress at half of each site's length, or its mean over twice that. Of a site's faces, the worst counts."""
+    depths, weights = np.array([0.5]), np.ones(1)
     if method == "line":
         abscissae, weights = np.polynomial.legendre.leggauss(_LINE_POINTS)
-        depths, weights = length * (abscissae + 1), weights / 2
+        depths, weights = abscissae + 1, weights / 2
     parts = [
-        _along(rays, depths, weights) for rays in surface_rays("Critical distance", region, sites, worker)
+        _along(rays, np.outer(depths, lengths[rays.start_sites]), weights)
+        for rays in surface_rays("Critical distance", region, sites, worker)
     ]
     starts, tensors, is_thin, spacing = map(np.concatenate, zip(*parts, strict=True))
     levels = np.concatenate([response(tensors[run]) for run in slices(len(starts), response.points_at_once)])

@@ -95,7 +95,7 @@ def _along_rays(
     depths, below, missing = np.empty(count), rays.surface_stress.copy(), np.ones(count, bool)
     for halvings in range(5):
         depths[missing] = depth / 2**halvings
-        tensors, found = rays.stress_at(depth / 2**halvings, missing)
+        tensors, found = rays.stress_at(depths, missing)
         reached = np.flatnonzero(missing)[found]
         below[reached], missing[reached] = tensors[found], False
         if not missing.any():

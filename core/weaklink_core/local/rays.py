@@ -67,15 +67,17 @@ class Rays:
         """(rays, cases, 6)."""
         return self._on_faces(self.sites.of(self.faces))
 
-    def stress_at(self, depth: float, chosen: Mask) -> tuple[Floats, Mask]:
-        """(chosen rays, cases, 6) at a depth, and whether the part is that thick there."""
+    def stress_at(self, depth: Floats, chosen: Mask) -> tuple[Floats, Mask]:
+        """(chosen rays, cases, 6) at a depth for each ray, and whether the part is that thick there."""
         if self.block.kind == "shell":
             tensors, found = self._through_shell(depth)
             return tensors[chosen], found[chosen]
         if self.faces.is_broad:
             return self.surface_stress[chosen], np.ones(chosen.sum(), bool)
         owners = np.repeat(self.faces.elements, self.faces.shape.node_count)
-        tensors, elements = self.probe.stress((self._starts + depth * self.normals)[chosen], owners[chosen])
+        tensors, elements = self.probe.stress(
+            (self._starts + depth[:, None] * self.normals)[chosen], owners[chosen]
+        )
         return tensors, elements != NOWHERE
 
     def slope_along_face(self, level: Callable[[Floats], Floats]) -> Floats:
@@ -102,7 +104,7 @@ class Rays:
         ]
         return np.stack([move @ (coordinates - coordinates[:, :1]) for move in moves], axis=2)
 
-    def _through_shell(self, depth: float) -> tuple[Floats, Mask]:
+    def _through_shell(self, depth: Floats) -> tuple[Floats, Mask]:
         if self.block.thickness is None:
             return self.surface_stress, np.zeros(len(self.normals), bool)
         count = self.faces.shape.node_count

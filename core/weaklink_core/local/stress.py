@@ -23,6 +23,12 @@ def with_static(sites: Sites, is_varying: Mask, preload: Floats, residual: Float
     return replace(sites, tensors=tensors, has_static=True)
 
 
+def without_static(sites: Sites) -> Sites:
+    return replace(
+        sites, tensors=np.ascontiguousarray(sites.tensors[:, : sites.case_count]), has_static=False
+    )
+
+
 def superposed(factors: Floats, tensors: Floats) -> Floats:
     """(points, instants, 6) under factors (instants, cases), static stress included."""
     if tensors.shape[1] > factors.shape[1]:

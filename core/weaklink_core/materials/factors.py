@@ -3,6 +3,9 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
+from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 from weaklink_core.materials.material import Material
 from weaklink_core.materials.stress_ratio import murakami_constant
@@ -74,6 +77,11 @@ def life_factor(cycles: float) -> float:
             f"the life factor's formula holds from 1e6 to 1e10 cycles, not {cycles:.3g}. Give `life_factor`."
         )
     return 1 - 0.05 * math.log10(max(cycles / LIFE_RANGE[0], 1))
+
+
+def cycles_of_life_factor(factor: Floats) -> Floats:
+    """The inverse of `life_factor`, up to the end of its range."""
+    return np.asarray((LIFE_RANGE[0] * 10 ** ((1 - factor) / 0.05)).clip(max=LIFE_RANGE[1]), dtype=float)
 
 
 def statistical_size_factor(material: Material, effective_area: float) -> float:

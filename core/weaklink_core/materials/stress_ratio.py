@@ -18,7 +18,7 @@ def for_threshold(amplitude: Floats, mean: Floats) -> Floats:
     floor = 2 * _AT_ZERO / _AT_HALF
     per_mean = (floor - 2) / 2
     between = (2 - per_mean) * amplitude + per_mean * mean
-    return np.asarray(np.maximum(amplitude + mean, np.minimum(between, floor * amplitude)), dtype=float)
+    return np.asarray(np.minimum(np.maximum(amplitude + mean, between), floor * amplitude), dtype=float)
 
 
 def for_murakami(amplitude: Floats, mean: Floats, hardness: float) -> Floats:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from weaklink_core.arrays import Floats
 from weaklink_core.materials.defect_sizes import DefectDistribution
 from weaklink_core.materials.factors import statistical_size_factor
 from weaklink_core.materials.haigh import HaighDiagram
@@ -26,6 +27,8 @@ class Zone:
     life_factor: float = 1.0
     is_internal: bool = False
     """Whether cracks start below the surface."""
+    limit_falls: bool = False
+    """Whether `life_factor` is that for the job's cycles, and would be less for more."""
     manufacture: Manufacture = "wrought"
     defects: DefectDistribution | None = None
     """If given, it sets the size factor in place of the weakest link."""
@@ -49,12 +52,14 @@ class Zone:
             return self.defects.size_factor(effective_area / self.material.reference_area)
         return statistical_size_factor(self.material, effective_area)
 
-    def critical_distance(self, size_factor: float, amplitude: float = 1.0, mean: float = 0.0) -> float:
-        """The length L in mm, with threshold and limit at the stress ratio of a cycle (eq. 2.243).
+    def critical_distance(self, size_factor: float, cycles: tuple[Floats, Floats] | None = None) -> Floats:
+        """The length L in mm, with threshold and limit at the ratio of each amplitude and mean (eq. 2.243).
 
         It is never longer than at R = -1: no test supports the rise that the formulas give at the highest ratios.
         """
-        cycle = np.array([max(amplitude, 1e-9 * mean, 1e-100)]), np.array([max(mean, 0.0)])
-        share = float((self.specimen_diagram.reversed_amplitude(*cycle) / for_threshold(*cycle))[0])
-        ratio = min(share, 1.0) * self.material.threshold / (2 * size_factor * self.material.fatigue_limit)
-        return ratio**2 / math.pi
+        amplitudes, means = cycles or (np.ones(1), np.zeros(1))
+        means = means.clip(min=0)
+        amplitudes = np.maximum(amplitudes, 1e-9 * means + 1e-100)
+        share = self.specimen_diagram.reversed_amplitude(amplitudes, means) / for_threshold(amplitudes, means)
+        ratio = share.clip(max=1) * self.material.threshold / (2 * size_factor * self.material.fatigue_limit)
+        return np.asarray(ratio**2 / math.pi, dtype=float)

@@ -61,7 +61,7 @@ def _of_field(design: Design, sized: SizedLoad) -> dict[str, float]:
     return {
         "effective_area": sized.effective_area,
         "size_factor": sized.strength.size_factor,
-        "critical_distance": sized.critical_distance,
+        "critical_distance": float(sized.critical_distances[design.above[design.critical]]),
         "stress_gradient": float(sized.gradients[design.above[design.critical], 0]),
     }
 
@@ -159,12 +159,14 @@ def _reason(design: Design) -> str:
     )
     if design.statics.breaks:
         peak = design.statics.rupture
+        under = f"Under the load {at}, the" if strength.load_scatter else "The"
         return (
-            f"The stress at {mesh.name_node(peak.point)} reaches {peak.stress:.0f} MPa, above the static strength of "
-            f"{peak.strength:.0f} MPa: the part fails at once."
+            f"{under} stress at {mesh.name_node(peak.point)} reaches {peak.stress:.0f} MPa, above the static "
+            f"strength of {peak.strength:.0f} MPa: the part fails at once."
         )
     if row is None:
-        reason = f"No cycle exceeds the fatigue limit {at} ({margin}): life is unlimited."
+        life = "it endures its cycles" if design.zone.limit_falls else "life is unlimited"
+        reason = f"No cycle exceeds the fatigue limit {at} ({margin}): {life}."
     elif not design.total_cycles:
         reason = f"The load exceeds the fatigue limit {at} ({margin}). Give `cycles` for a finite life."
     else:

@@ -51,6 +51,11 @@ def _about_loads(design: Design, job: Job) -> Iterator[str]:
             f"the cycles below it count too: their damage sum is {design.usage.damage_sum[row]:.4g}, where "
             f"{design.allowed_damage[row]:g} is allowed, and the part fails."
         )
+    if design.zone.limit_falls and design.life < design.total_cycles:
+        yield (
+            "With internal nucleation the fatigue limit falls as the cycles go on. `life` takes the limit at the job's "
+            "cycles, so a job of fewer cycles may pass beyond that life."
+        )
     if all(load.is_static for load in design.part.loads):
         yield "No block has an amplitude, so the verdict says nothing of fatigue."
     for index, table in enumerate(job.load):
@@ -129,10 +134,10 @@ def _about_distance(design: Design) -> Iterator[str]:
         )
     if leader.subsurface.is_too_thin[site]:
         yield "At the critical point the model is too thin for the critical distance, so the surface stress counts."
-    elif (spacing := leader.subsurface.node_spacing[site]) > leader.critical_distance / 2:
+    elif (spacing := leader.subsurface.node_spacing[site]) > leader.critical_distances[site] / 2:
         yield (
             f"The mesh is too coarse for `critical_distance_method`: at the critical point its nodes lie "
-            f"{spacing:.3g} mm apart in depth. Refine to {leader.critical_distance / 2:.3g} mm or less."
+            f"{spacing:.3g} mm apart in depth. Refine to {leader.critical_distances[site] / 2:.3g} mm or less."
         )
     elif design.support_factor < 1.001:
         yield (
@@ -146,7 +151,7 @@ def _about_gradient(design: Design, table: DesignTable) -> Iterator[str]:
     if from_mesh is None or not design.total_cycles or table.slope:
         return
     depth, spacing = (
-        design.zone.critical_distance(design.leader.strength.size_factor),
+        design.zone.critical_distance(design.leader.strength.size_factor)[0],
         from_mesh.node_spacing[site],
     )
     if from_mesh.is_too_thin[site]:

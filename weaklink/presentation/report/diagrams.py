@@ -134,7 +134,7 @@ def design_sn_chart(design: Content, chain: Design) -> Chart | None:
         limit, amplitude = block["reduced_limit"], block["equivalent_amplitude"]
         levels = limit * np.concatenate([np.geomspace(0.02, 1, 30), np.geomspace(1 + 1e-9, 50, 30)])
         each = np.ones(len(levels))
-        strength = chain.loads[index - 1].strength
+        strength = chain.loads[index - 1].strength.ways_to_fail[0]
         lives = strength.curves(block["equivalent_mean"] * each, levels, block["stress_gradient"] * each).life
         series.append(Series(f"Block {index}", lives, levels, colour))
         if block["cycles"]:

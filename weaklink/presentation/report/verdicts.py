@@ -23,7 +23,7 @@ def verdicts(summary: Content) -> list[Verdict]:
         text = f"{design['reason']} The critical point is node {place(design['critical_point'])} mm."
         found.append(Verdict(design["verdict"], f"Design check: {design['verdict']}", text))
     if defects := summary.get("defects"):
-        found.append(_about_defects(defects))
+        found.append(about_defects(defects))
     return [*found, _about_probability(summary)]
 
 
@@ -66,7 +66,7 @@ def _about_probability(summary: Content) -> Verdict:
     return Verdict("plain", f"Failure probability {number(chance)}, {span}", " ".join(text))
 
 
-def _about_defects(defects: Content) -> Verdict:
+def about_defects(defects: Content) -> Verdict:
     size, at = defects["least_allowable_size"], f"at a reliability of {defects['reliability']:.12g}"
     where = f"node {place(defects['critical_point'])} mm"
     if size == 0:
