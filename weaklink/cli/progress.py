@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any
 
 from numba.core import event
@@ -29,7 +30,8 @@ class _ShowingWorker(Worker):
                 self._bar.update(task, completed=done, visible=now - started > _QUIET_SECONDS)
                 # A log or a solver's console cannot redraw a bar.
                 if self._bar.disable and done < count and now - logged > _SECONDS_BETWEEN_LINES:
-                    self._bar.console.print(f"{title}: {done / count:.0%}")
+                    left = timedelta(seconds=round((now - started) * (count - done) / done))
+                    self._bar.console.print(f"{title}: {done / count:.0%}, about {left} left")
                     logged = now
                 yield item
         finally:

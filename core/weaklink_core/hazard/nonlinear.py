@@ -21,6 +21,7 @@ from weaklink_core.hazard.part import (
 )
 
 _CURVE_POINTS = 17
+_ROUGH = 3e-3
 _MOST_PASSES = 60
 _GREATEST_LOAD = 1e15
 
@@ -30,6 +31,7 @@ class NonlinearHazard:
         self._at_load, self._is_costly = at_load, is_costly
         self._passes: dict[float, Callable[[float], float]] = {}
         """The usage at each load, as a function of the probability."""
+        self._found: dict[float, float | None] = {}
 
     def at(self, load_factor: float, *, roughly: bool = False) -> tuple[ProportionalHazard, float]:
         hazard = self._at_load(load_factor)
@@ -40,14 +42,23 @@ class NonlinearHazard:
         return self.at(load_factor, roughly=True)[0].log_hazard(1.0)
 
     def load_factor(self, probability: float) -> float | None:
-        found = self._solve(probability, 3e-3 if self._is_costly else 1e-6)
-        if not (found and self._is_costly):
-            return found
-        # The rough passes give the slope, and one in full the level.
-        usage = 1 / (self._at_load(found).load_factor(probability) or math.inf)
-        known = {load: each(probability) for load, each in self._passes.items()}
-        shifted = _crossing({load: each * usage for load, each in known.items()})[0]
-        return found * shifted / _crossing(known)[0] if len(known) > 1 and shifted > 0 else found / usage
+        if probability not in self._found:
+            found = self._solve(probability, _ROUGH if self._is_costly else 1e-6)
+            self._found[probability] = found and (
+                self._polished(probability, found) if self._is_costly else found
+            )
+        return self._found[probability]
+
+    def _polished(self, probability: float, load: float) -> float:
+        """The rough passes give the slope, and passes in full the level."""
+        rough = {each: usage(probability) for each, usage in self._passes.items()}
+        step = _crossing({each: usage / 1.001 for each, usage in rough.items()})[0] - _crossing(rough)[0]
+        for _ in range(3):
+            usage = 1 / (self._at_load(load).load_factor(probability) or 1.0)
+            before, load = load, max(load + (1 - usage) * 1e3 * step, load / 2)
+            if abs(load / before - 1) < _ROUGH:
+                break
+        return load
 
     def curve(self) -> tuple[Floats, Floats]:
         targets = np.linspace(log_hazard_of(CURVE_ENDS[0]), log_hazard_of(CURVE_ENDS[1]), _CURVE_POINTS)
@@ -57,6 +68,8 @@ class NonlinearHazard:
         )[::-1]
         if not loads.any():
             return np.empty(0), np.empty(0)
+        if self._is_costly and (median := self.load_factor(0.5)):
+            loads *= median / (self._solve(0.5, _ROUGH) or median)
         found = np.maximum.accumulate(loads[loads > 0]), targets[loads > 0]
         if loads[0]:
             return found

@@ -93,6 +93,8 @@ class ProportionalHazard:
         return found
 
     def curve(self) -> tuple[Floats, Floats]:
+        # What that corrects in the sample serves the whole curve.
+        self.load_factor(0.5)
         low, high = (self.load_factor(each, roughly=True) for each in CURVE_ENDS)
         if low is None:
             return np.empty(0), np.empty(0)
