@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from weaklink_adapters.labels import MISSING, find_rows
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import UNLABELLED, Block, Mesh
+from weaklink_core.mesh.quadrature import gauss
 
 _MATERIAL, _TYPE, _SECTION, _DEAD, _LABEL, _FIRST_NODE = 0, 1, 3, 5, 8, 10
 _MOST_SLOTS = 20
@@ -210,12 +210,10 @@ def _thickness(
 
 
 def _areas(block: Block, points: Floats) -> Floats:
-    abscissae, weights = np.polynomial.legendre.leggauss(3)
-    areas, positions = np.zeros(len(block)), points[block.nodes]
-    for first, second in product(range(3), repeat=2):
-        tangents = block.shape.gradients((abscissae[None, [first, second]] + 1) / 2) @ positions
-        normals = np.cross(tangents[:, 0], tangents[:, 1])
-        areas += weights[first] * weights[second] / 4 * np.linalg.norm(normals, axis=1)
+    rule, areas, positions = gauss(3, (0, 0)), np.zeros(len(block)), points[block.nodes]
+    for place, weight in zip(rule.points, rule.weights, strict=True):
+        tangents = block.shape.gradients(place[None]) @ positions
+        areas += weight * np.linalg.norm(np.cross(tangents[:, 0], tangents[:, 1]), axis=1)
     return areas
 
 

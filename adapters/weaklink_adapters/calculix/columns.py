@@ -6,11 +6,10 @@ from typing import NoReturn
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from weaklink_adapters.text.cells import Bytes, Strings, as_strings
 from weaklink_core.arrays import Floats, Ints, Mask
 
-_Bytes = NDArray[np.uint8]
 _FLOAT_WIDTH = 12
 _PADDING = b"\n" * 128
 _FLOAT_CHARACTERS = np.isin(np.arange(256), list(b"0123456789+-. EeNnAaIiFf"))
@@ -39,7 +38,7 @@ class Lines:
         return len(self._ends)
 
     def start_with(self, mark: bytes) -> Mask:
-        found: Mask = self._cut(self._starts, len(mark)).view(f"S{len(mark)}")[:, 0] == mark
+        found: Mask = as_strings(self._cut(self._starts, len(mark))) == mark
         return found
 
     def require(self, rows: Ints, fine: Mask, cause: str) -> None:
@@ -85,17 +84,17 @@ class Lines:
             self.require(rows, ~three_digits, "has a longer exponent than the other numbers")
         return values
 
-    def _convert(self, rows: Ints, fields: _Bytes) -> Floats:
+    def _convert(self, rows: Ints, fields: Bytes) -> Floats:
         cause = "has a field that is no number"
         self.require(rows, _FLOAT_CHARACTERS[fields], cause)
-        texts = fields.view(f"S{fields.shape[1]}")[:, 0]
+        texts = as_strings(fields)
         values = _to_floats(texts)
         if values is None:
             first = bisect_left(range(len(rows)), True, key=lambda row: _to_floats(texts[: row + 1]) is None)
             self._refuse(int(rows[first]), cause)
         return values
 
-    def _cut(self, starts: Ints, width: int) -> _Bytes:
+    def _cut(self, starts: Ints, width: int) -> Bytes:
         return sliding_window_view(self._bytes, width)[starts]
 
     def _refuse(self, row: int, cause: str) -> NoReturn:
@@ -103,11 +102,11 @@ class Lines:
         raise Damage(f"the line {text.decode('latin-1')!a} {cause}", row)
 
 
-def _is_digit(characters: _Bytes) -> Mask:
+def _is_digit(characters: Bytes) -> Mask:
     return (characters >= ord("0")) & (characters <= ord("9"))
 
 
-def _to_floats(texts: NDArray[np.bytes_]) -> Floats | None:
+def _to_floats(texts: Strings) -> Floats | None:
     try:
         with np.errstate(over="ignore"):
             return texts.astype(np.float64)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from weaklink_adapters.listings.delimited import read_delimited, read_in_bulk
 from weaklink_adapters.listings.matching import SAME_MODEL, Target
@@ -27,10 +27,7 @@ def with_rows(model: Model, target: Target, rows: Sequence[Rows]) -> Model:
     frames = list(by_frame)
     cases = [frame.case for frame in frames]
     if len({case.name for case in cases}) < len(cases):
-        cases = [
-            replace(f.case, name=f"{PurePosixPath(Path(f.source).as_posix()).name}: {f.case.name}")
-            for f in frames
-        ]
+        cases = [replace(f.case, name=f"{Path(f.source).name}: {f.case.name}") for f in frames]
     warnings = list(model.warnings)
     for number, (case, parts) in enumerate(zip(cases, by_frame.values(), strict=True), 1):
         names = list(dict.fromkeys(part.instance.upper() for part in parts if part.instance))

@@ -73,8 +73,7 @@ class Table:
 
     def integers(self, key: str) -> Ints:
         values = self.numbers(key)
-        if (wrong := not_whole(values)).any():
-            raise self.error(key, int(wrong.argmax()), "is no whole number of up to 12 digits. Correct it.")
+        self.refuse(key, not_whole(values), "is no whole number of up to 12 digits. Correct it.")
         return values.astype(np.int64)
 
     def categories(self, key: str) -> tuple[list[str], Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 from weaklink_adapters.abaqus.deck.card import Card
 from weaklink_adapters.abaqus.deck.index import Index
 from weaklink_adapters.abaqus.deck.numbers import labels, number, table
-from weaklink_adapters.abaqus.deck.scope import SHIFT, Scope, counting
+from weaklink_adapters.abaqus.deck.scope import SHIFT, Scope
 from weaklink_adapters.abaqus.deck.structure import SECTIONS
 from weaklink_core.arrays import Floats, Ints
 
@@ -79,8 +79,7 @@ class Sections:
             pairs = [[*row, ""][:2] for row in card.rows()]
             members = [scope.members(card, "node", name) for name, _ in pairs]
             keys = np.concatenate(members)
-            line, _ = counting(np.array([len(each) for each in members]))
-            values = np.array([number(card, text) for _, text in pairs])[line]
+            values = np.repeat([number(card, text) for _, text in pairs], [len(each) for each in members])
         found = self.nodes.rows(scope, keys)
         self.nodal_thickness[found[found >= 0]] = values[found >= 0]
 
