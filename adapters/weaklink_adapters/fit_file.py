@@ -199,20 +199,17 @@ def _check_parameters(stored: _Fit, grid: QuantileGrid | Draws | None) -> None:
         ):
             raise InputError(f"{name} lies outside its own interval. {_REMEDY}")
     if grid:
-        columns = (
-            grid.values
-            if isinstance(grid, Draws)
-            else dict(zip(grid.names, (grid.first, grid.second), strict=True))
-        )
+        if isinstance(grid, Draws):
+            columns = grid.values
+            # Sets that hold an extreme, whole: limits may bind several parameters together.
+            rows = {int(end(each)) for each in columns.values() for end in (np.argmin, np.argmax)}
+            extremes = [{name: each[row] for name, each in columns.items()} for row in rows]
+        else:
+            columns = dict(zip(grid.names, (grid.first, grid.second), strict=True))
+            extremes = [{name: end(each) for name, each in columns.items()} for end in (np.min, np.max)]
         if columns.keys() != stored.intervals.keys():
             raise InputError(f"`uncertainty` and `intervals` name different parameters. {_REMEDY}")
         with located("`uncertainty`"):
-            if isinstance(grid, Draws):
-                # Sets that hold an extreme, whole: limits may bind several parameters together.
-                rows = {int(end(each)) for each in columns.values() for end in (np.argmin, np.argmax)}
-                extremes = [{name: each[row] for name, each in columns.items()} for row in rows]
-            else:
-                extremes = [{name: end(each) for name, each in columns.items()} for end in (np.min, np.max)]
             for extreme in extremes:
                 model(**parameters | extreme)
 

@@ -7,14 +7,13 @@ and `ENDSET` lies MAPDL's own listing of unaveraged stress.
 import codecs
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from weaklink_adapters.ansys.listing import incomplete, listed_stress, numbers
-from weaklink_adapters.ansys.mesh import FileMesh, build_mesh
+from weaklink_adapters.ansys.mesh import build_mesh
 from weaklink_adapters.ansys.rst import UNITS, case_of, killed_warnings, naming, set_warnings
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.arrays import Floats
@@ -53,10 +52,18 @@ def read(path: Path, options: ReadOptions) -> Model:
         listings = [each for each in set_texts if b"ELEMENT=" in each]
         heads = [_table(b"\n" + each[:200], "SET", 4, 1)[0] for each in listings]
     warnings = set_warnings(analysis, is_complex=False)
+
+    def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
+        remedy = "Solve with OUTRES,STRS,ALL and export again, or name a region that leaves these out."
+        for index in indices:
+            with naming(f"{path}: case {index + 1}"):
+                values = listed_stress(listings[index], found)
+            yield Stress(values, warnings, remedy)
+
     return Model(
         found.mesh,
         tuple(case_of(analysis, int(step), int(substep), time) for _, step, substep, time in heads),
-        _Listings(path, found, listings, warnings).read,
+        read_stress,
         units=parse_units(UNITS[units]) if units in UNITS else None,
         left_out=found.left_out,
         warnings=(_COPY_WARNING, *killed_warnings(found)),
@@ -64,24 +71,6 @@ def read(path: Path, options: ReadOptions) -> Model:
         "to a window.",
         sources=(str(path),),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _Listings:
-    path: Path
-    found: FileMesh
-    texts: list[bytes]
-    warnings: tuple[str, ...]
-
-    def read(self, indices: Sequence[int]) -> Iterator[Stress]:
-        for index in indices:
-            with naming(f"{self.path}: case {index + 1}"):
-                values = listed_stress(self.texts[index], self.found)
-            yield Stress(
-                values,
-                self.warnings,
-                "Solve with OUTRES,STRS,ALL and export again, or name a region that leaves these out.",
-            )
 
 
 def _plain_bytes(path: Path) -> bytes:

@@ -124,9 +124,6 @@ class Group:
     def nodes(self, grid: Grid) -> Ints:
         return self.take(grid, grid.connectivity)
 
-    def only(self, keep: Mask) -> "Group":
-        return replace(self, cells=self.cells[keep])
-
     def oriented(self, grid: Grid) -> "Group":
         """With wedges and 2D cells turned the right way: for these, files use both senses."""
         if self.family not in _MIRRORED:

@@ -18,7 +18,7 @@ CELL_IDS = (
     "elem(ent)?(label|id|number|num)s?|ansyselemnum",
     "pedigreeelementids?",
 )
-_MATERIALS = (
+MATERIALS = (
     "mat(erial)?(id|number|type|index)?s?|ansysmaterialtype",
     "(block|object|geometry|subdomain|region|part)(id)?s?|attribute|gmshphysical",
 )
@@ -36,10 +36,6 @@ def find_tag(arrays: Mapping[str, Array], patterns: Sequence[str]) -> Ints | Non
                 if array.is_tag or ((np.abs(values) < 2**53).all() and (values == np.rint(values)).all()):
                     return np.asarray(values, np.int64)
     return None
-
-
-def find_materials(grid: Grid) -> Ints | None:
-    return find_tag(grid.on_cells, _MATERIALS)
 
 
 def labels_of(ids: Ints | None, rows: Ints, in_use: Mask | None = None) -> Ints:

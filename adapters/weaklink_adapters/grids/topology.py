@@ -51,7 +51,7 @@ def build_mesh(grid: Grid) -> Topology:
 
     cells = np.concatenate([group.cells for group in groups])
     labels = tags.labels_of(tags.find_tag(grid.on_cells, tags.CELL_IDS[trusted]), cells)
-    materials = tags.find_materials(grid)
+    materials = tags.find_tag(grid.on_cells, tags.MATERIALS)
     blocks, start = [], 0
     for group in groups:
         assert group.shape
@@ -124,7 +124,7 @@ def _once_each(
         counts["collapsed"] = is_collapsed.sum()
         left_out.update({f"{why} {group.name}": int(count) for why, count in counts.items() if count})
         if keep.any():
-            remaining.append(group.only(keep))
+            remaining.append(replace(group, cells=group.cells[keep]))
     if not remaining:
         raise InputError("all its cells are hidden or have no size. Export the whole mesh.")
     return remaining
