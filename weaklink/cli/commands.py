@@ -19,6 +19,9 @@ app.command()(crack.crack)
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
+ResultsFolder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Folder for the results.  [default: JOB_results]")
+]
 StressFiles = Annotated[
     list[Path] | None,
     typer.Option("--stress", metavar="FILE", help="A file that holds the stress; repeatable."),
@@ -147,9 +150,7 @@ def transfer(
 @app.command()
 def run(
     job: Annotated[Path, typer.Argument(metavar="JOB", help="A job file in TOML.")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder for the results.  [default: JOB_results]")
-    ] = None,
+    out: ResultsFolder = None,
     file: Annotated[
         Path | None, typer.Option("--file", metavar="FILE", help="Assess this file, not the job's.")
     ] = None,
@@ -184,9 +185,7 @@ def run(
 @app.command()
 def solve(
     job: Annotated[Path, typer.Argument(metavar="JOB", help="A job that names a CalculiX deck.")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder for the results.  [default: JOB_results]")
-    ] = None,
+    out: ResultsFolder = None,
     ccx: Annotated[str, typer.Option(metavar="PROGRAM", help="The CalculiX solver.")] = "ccx",
     show: Annotated[bool, typer.Option("--show", help="Then show the fields in cgx.")] = False,
     no_report: NoReport = False,

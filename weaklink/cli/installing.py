@@ -17,15 +17,19 @@ _RECORD, _RECORD_FORMAT = "weaklink_installed.json", 1
 _SEARCH_PATHS = ("PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
 
 
+def _with_folder(text: str, folder: Path) -> str:
+    return text.replace('"@FOLDER@"', _literal(str(folder)))
+
+
 @dataclass(frozen=True)
 class Host:
     files: tuple[str, ...]
     """Patterns under weaklink_plugins. All files land side by side, with the common code."""
-    folder: Callable[[], Path]
+    folder: str
     """Where they go by default."""
     instructions: Callable[[Path], str]
     """What to do next, given the absolute folder."""
-    substitute: Callable[[str, Path], str] | None = None
+    substitute: Callable[[str, Path], str] = _with_folder
     """From a file's text and the absolute folder, the text to install."""
 
 
@@ -78,39 +82,22 @@ def _with_system_command(text: str, folder: Path) -> str:
     return text.replace("@COMMAND@", system_command(sys.executable, script, os.environ, os.name == "nt"))
 
 
-def _with_folder(text: str, folder: Path) -> str:
-    return text.replace('"@FOLDER@"', _literal(str(folder)))
-
-
 HOSTS: dict[str, Host] = {
-    "abaqus": Host(
-        ("abaqus/weaklink_*",),
-        lambda: Path.home() / "abaqus_plugins" / "weaklink",
-        _abaqus_instructions,
-        _with_folder,
-    ),
+    "abaqus": Host(("abaqus/weaklink_*",), "~/abaqus_plugins/weaklink", _abaqus_instructions),
     "mapdl": Host(
         ("ansys/*.mac", "ansys/weaklink_mapdl.py"),
-        lambda: Path.home() / "weaklink_plugins" / "mapdl",
+        "~/weaklink_plugins/mapdl",
         _mapdl_instructions,
         _with_system_command,
     ),
     "mechanical": Host(
-        ("ansys/weaklink_mechanical.py",),
-        lambda: Path.home() / "weaklink_plugins" / "mechanical",
-        _mechanical_instructions,
+        ("ansys/weaklink_mechanical.py",), "~/weaklink_plugins/mechanical", _mechanical_instructions
     ),
-    "ncode": Host(
-        ("ncode/weaklink_*.py",),
-        lambda: Path.home() / "weaklink_plugins" / "ncode",
-        _ncode_instructions,
-        _with_folder,
-    ),
+    "ncode": Host(("ncode/weaklink_*.py",), "~/weaklink_plugins/ncode", _ncode_instructions),
     "paraview": Host(
         ("paraview/weaklink_*.py", "paraview/sitecustomize.py"),
-        lambda: Path.home() / "weaklink_plugins" / "paraview",
+        "~/weaklink_plugins/paraview",
         _paraview_instructions,
-        _with_folder,
     ),
 }
 _GROUPS = {"ansys": ("mapdl", "mechanical")}
@@ -128,7 +115,7 @@ def install(name: str, into: Path | None = None) -> str:
     if not set(members) <= set(HOSTS):
         known = ", ".join(sorted([*HOSTS, *_GROUPS, *_NOTHING_TO_INSTALL]))
         raise InputError(f"There is no plug-in for {name!r}. Choose one of {known}.")
-    folders = {each: Path(os.path.abspath((into or HOSTS[each].folder()).expanduser())) for each in members}
+    folders = {each: Path(os.path.abspath(Path(into or HOSTS[each].folder).expanduser())) for each in members}
     contents: dict[Path, dict[str, bytes]] = {folder: {} for folder in folders.values()}
     for each, folder in folders.items():
         contents[folder] |= _contents(HOSTS[each], folder)
@@ -151,8 +138,7 @@ def _contents(host: Host, folder: Path) -> dict[str, bytes]:
         if not sources:
             raise InputError(f"{_SHIMS / pattern}: missing from this installation. Install weaklink again.")
         for source in sources:
-            text = source.read_text(encoding="utf-8")
-            texts[source.name] = host.substitute(text, folder) if host.substitute else text
+            texts[source.name] = host.substitute(source.read_text(encoding="utf-8"), folder)
     return {name: text.encode("utf-8") for name, text in texts.items()}
 
 
