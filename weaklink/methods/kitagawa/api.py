@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Any
+from pathlib import Path
+from typing import Any, get_type_hints
 
 
 def kitagawa(
@@ -33,9 +34,16 @@ def kitagawa(
     """
     options = dict(locals())
 
-    from weaklink.job.reader import validated
-    from weaklink.methods.kitagawa.diagrams import describe_diagrams
-    from weaklink.methods.kitagawa.options import Options
+    from pydantic import create_model
 
+    from weaklink.job.defect_schema import Scatters
+    from weaklink.job.reader import validated
+    from weaklink.job.values import Table
+    from weaklink.methods.kitagawa.diagrams import describe_diagrams
+
+    # The types are the signature's, but for those that are converted. Ranges are checked where they are used.
+    types = get_type_hints(kitagawa) | {"sizes": Any, "reliability": Any}
+    types |= {"scatter": Scatters | None, "tests": Path | None, "plot": Path | None}
+    fields: dict[str, Any] = {key: (types[key], ...) for key in options}
     options |= {key: options[key] or None for key in ("scatter", "tests", "plot")}
-    return describe_diagrams(dict(validated(Options, options)))
+    return describe_diagrams(dict(validated(create_model("Options", __base__=Table, **fields), options)))
