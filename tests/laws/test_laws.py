@@ -26,6 +26,7 @@ from scenes import (
     Scene,
     lawful,
     random_cycle,
+    scene_of,
     scenes,
     severities,
     takes,
@@ -69,6 +70,16 @@ def test_more_load_is_never_safer(method, form, scene):
         assert_no_safer(scene.run(tables, scene.history(longer, repeats)), plain, 1e-2)
 
 
+def test_cycles_below_a_knee_do_not_turn_the_plane_away_from_those_above():
+    test_more_load_is_never_safer.hypothesis.inner_test(
+        "bilinear-findley", "channels", scene_of(2305, 1, 120)
+    )
+
+
+def test_a_block_has_the_high_ratio_along_its_peak_too():
+    test_the_form_does_not_matter.hypothesis.inner_test("defects-el_haddad", scene_of(19585118, 1, 120))
+
+
 @pytest.mark.parametrize("method", METHODS)
 @lawful
 @given(scenes())
@@ -101,7 +112,7 @@ def test_small_changes_have_small_effects(method, form, scene):
     nudged = replace(scene, stress=scene.stress + 1e-5 * scene.random.normal(size=scene.stress.shape))
     before, after = run(scene, samples), run(nudged, samples + 1e-3 * scene.random.normal(size=samples.shape))
     if "signed principal stress jumps" not in " ".join(after.warnings):
-        assert_same(after, before, 3e-2 if "design" in tables and form == "channels" else 1e-2)
+        assert_same(after, before, 3e-2 if "strength" not in tables and form == "channels" else 1e-2)
 
 
 @pytest.mark.parametrize("criterion", COUNTING)

@@ -12,6 +12,7 @@ import vtu_files
 import weaklink
 from assessing import command, vtu_job
 from weaklink import InputError
+from weaklink.methods.fitting import specimens
 from weaklink.presentation.charts.fit import levels_chart, profile_charts
 from weaklink_adapters.fit_file import fit_json, read_fit
 
@@ -193,6 +194,28 @@ def test_mean_stress_enters_either_q_or_the_criterion(tmp_path):
     mixed = table(tmp_path, "stress,runout,R", lambda s, r: f"{s},{r},{-(s > 440)}")
     with pytest.raises(InputError, match="several stress ratios"):
         weaklink.fit(mixed, **BAR | {"specimen": "axial"})
+
+
+def test_each_meshed_specimen_keeps_its_own_warnings(tmp_path, monkeypatch):
+    beam(tmp_path).with_name("twin.toml").write_text(JOB)
+    from_job = specimens._from_job
+
+    def with_a_warning(name, *others):
+        specimen, _, sources = from_job(name, *others)
+        return specimen, [f"about {name}"], sources
+
+    monkeypatch.setattr(specimens, "_from_job", with_a_warning)
+    rows = [
+        f"{job},{400 + 10 * each},{int(each % 7 < 5 - each // 4)}"
+        for job in ("beam.toml", "twin.toml")
+        for each in range(16)
+    ]
+    (tmp_path / "both.csv").write_text("\n".join(["specimen,stress,runout", *rows, ""]))
+    found = weaklink.fit(tmp_path / "both.csv", model="weibull", nominal_stress=100).warnings
+    assert [each for each in found if "about " in each and ".toml" in each] == [
+        "beam.toml: about beam.toml",
+        "twin.toml: about twin.toml",
+    ]
 
 
 def test_a_meshed_specimen_gives_the_closed_form(tmp_path):

@@ -7,8 +7,9 @@ import numpy as np
 
 from weaklink_core.arrays import Floats
 from weaklink_core.criteria.findley import Findley
+from weaklink_core.criteria.protocol import Criterion
 from weaklink_core.cycles.cycles import PointCycles
-from weaklink_core.cycles.loads import Rule
+from weaklink_core.cycles.loads import Load, Rule
 from weaklink_core.damage.response import Response
 from weaklink_core.equivalent.mean_stress import MeanStress
 from weaklink_core.equivalent.rules import rule_for
@@ -41,7 +42,7 @@ class MinerSum(Response):
 
     @property
     def exponent(self) -> float:
-        """The one that chooses a plane: that of the steeper branch."""
+        """That of the steeper branch."""
         return min(self.law.exponents)
 
     @property
@@ -88,8 +89,17 @@ class MinerSum(Response):
 
     def _cycles(self, tensors: Floats) -> list[PointCycles]:
         tensors = self._loaded(tensors)
-        pairs = zip(self.loads, self.rules, strict=True)
-        return [load.cycles(rule, tensors).times(load.repeats) for load, rule in pairs]
+        return [self._on_worst_plane(*each, tensors) for each in zip(self.loads, self.criteria, strict=True)]
+
+    def _on_worst_plane(self, load: Load, criterion: Criterion, tensors: Floats) -> PointCycles:
+        """Each branch of a curve with a knee has a worst plane of its own."""
+        exponents = sorted(self.law.exponents) if load.counted_samples and not self.quick else [self.exponent]
+        rules = (rule_for(criterion, self.correction, each, quick=self.quick) for each in exponents)
+        worst, *others = (load.cycles(rule, tensors).times(load.repeats) for rule in rules)
+        for other in others:
+            is_worse = self._amplitude([other], len(tensors)) > self._amplitude([worst], len(tensors))
+            worst = worst.or_else(other, is_worse)
+        return worst
 
     def _amplitude(self, cycles: list[PointCycles], count: int) -> Floats:
         joined = PointCycles.joined(cycles) if len(cycles) > 1 else cycles[0]

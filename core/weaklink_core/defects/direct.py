@@ -9,12 +9,13 @@ from weaklink_core.arrays import Floats
 from weaklink_core.cycles.cycles import PointCycles
 from weaklink_core.cycles.loads import Load, points_at_once
 from weaklink_core.damage.field import LoadedPart, at_sites
-from weaklink_core.defects.strength import DefectStrength, OpeningRule, crossland_amplitude
+from weaklink_core.defects.strength import DefectStrength, crossland_amplitude, principal_amplitude
 from weaklink_core.errors import InputError
 from weaklink_core.hazard.nonlinear import load_for_usage
 from weaklink_core.local.distance import below_surface
 from weaklink_core.local.stress import scaled
 from weaklink_core.mesh.region import narrowed
+from weaklink_core.tensors import principal_stresses
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,12 @@ class _Crossland:
 
     def stretched(self, tensors: Floats) -> tuple[Floats, Floats]:
         instants = self.load.instants(scaled(tensors, self.load.extremes.shape[1], self.load_factor))
-        opening, amplitudes = (
-            OpeningRule().of_cycle(instants),
-            crossland_amplitude(instants, self.strength.shear_weight),
-        )
+        opening = principal_amplitude(instants)
+        amplitudes = crossland_amplitude(instants, self.strength.shear_weight)
+        means = principal_stresses(instants)[..., 0].max(axis=1) - opening
         # The stress ratio is that of the principal stress.
-        gain = np.divide(amplitudes, opening.amplitudes, out=np.ones(len(amplitudes)), where=amplitudes > 0)
-        return self.strength.stretched(PointCycles.one_each(amplitudes, np.asarray(opening.means) * gain))
+        gain = np.divide(amplitudes, opening, out=np.ones(len(amplitudes)), where=amplitudes > 0)
+        return self.strength.stretched(PointCycles.one_each(amplitudes, means * gain))
 
     @property
     def points_at_once(self) -> int:

@@ -23,7 +23,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.fields import LARGEST_DEFECT
 from weaklink_core.local.stress import superposed
 from weaklink_core.materials.haigh import HaighDiagram
-from weaklink_core.tensors import hydrostatic, principal_stresses
+from weaklink_core.tensors import hydrostatic, principal_stresses, to_matrix
 
 LEAST_SHEAR_WEIGHT = (1 + math.sqrt(2)) / 2
 """The most by which Nasr's curve for tension lies above that for torsion: (1 + x^2) / (1 + x^4) at its peak."""
@@ -43,26 +43,41 @@ class OpeningRule:
     """The tension that counts as much as a unit of torsion, up to sqrt(3). At 1, only the principal stress counts."""
 
     def of_cycle(self, instants: Floats) -> PointCycles:
-        amplitudes = MaxPrincipal().equivalent_stress(instants) * (instants.shape[1] > 1)
-        means = principal_stresses(instants)[..., 0].max(axis=1) - amplitudes
+        """The greatest range with the greatest peak; and the range along that peak, whose ratio may be higher."""
+        amplitudes, (peaks, frames) = principal_amplitude(instants), _peaks(instants)
+        means = peaks - amplitudes
+        along = np.einsum("pi,ptij,pj->pt", frames[:, :3], to_matrix(instants), frames[:, :3])
+        lesser = np.ptp(along, axis=1) / 2
+        is_other = (lesser < (1 - _NO_MEAN) * amplitudes) & (peaks > 2 * lesser)
         if self.shear_weight > 1:
             amplitudes = np.maximum(amplitudes, crossland_amplitude(instants, self.shear_weight))
-        return PointCycles.one_each(amplitudes, means)
+        other = PointCycles.one_each(lesser, peaks - lesser).only(is_other)
+        return PointCycles.joined([PointCycles.one_each(amplitudes, means), other])
 
     def of_history(self, history: History, tensors: Floats) -> PointCycles:
         """The envelope, with a count of zero; the outer cycles; and tensile ones along the envelope's peak."""
         instants, signals = history.instants(tensors), history.signals
-        peaks = principal_stresses(instants)[..., 0]
-        frames = principal_frames(instants[np.arange(len(peaks)), peaks.argmax(axis=1), None])[:, 0].copy()
+        peaks, frames = _peaks(instants)
         counter = NormalCounter(history.parts(tensors), signals.closed, MeanStress().table, 1.0)
         points, counts, amplitudes, tops = counter.cycles(Version(signals.values, 0.0), frames)[1]
         counted = PointCycles(points.astype(np.int64), counts, amplitudes, tops - amplitudes)
-        is_high = (tops > 2 * amplitudes) & (tops > _HIGH_CYCLE * peaks.max(axis=1)[counted.owners])
+        is_high = (tops > 2 * amplitudes) & (tops > _HIGH_CYCLE * peaks[counted.owners])
         is_high &= amplitudes > 0.1 * tops
         pairs = signals.outer_cycles
         outer = self.of_cycle(superposed(pairs.reshape(-1, pairs.shape[2]), counter.parts).reshape(-1, 2, 6))
         outer = replace(outer, owners=outer.owners // len(pairs))
         return PointCycles.joined([self.of_cycle(instants).times(0), outer, counted.only(is_high)])
+
+
+def _peaks(instants: Floats) -> tuple[Floats, Floats]:
+    """The greatest principal stress of each point's instants, and its frame."""
+    peaks = principal_stresses(instants)[..., 0]
+    at_peak = instants[np.arange(len(peaks)), peaks.argmax(axis=1), None]
+    return peaks.max(axis=1), principal_frames(at_peak)[:, 0].copy()
+
+
+def principal_amplitude(instants: Floats) -> Floats:
+    return np.asarray(MaxPrincipal().equivalent_stress(instants) * (instants.shape[1] > 1), dtype=float)
 
 
 def crossland_amplitude(instants: Floats, shear_weight: float) -> Floats:

@@ -63,9 +63,9 @@ def build_specimens(setups: Sequence[Setup], options: Options, worker: Worker) -
         name = setup.job.name
         if any(each.name == name for each in specimens):
             name += f" ({len(specimens) + 1})"
-        specimen, warnings, sources = _from_job(name, job_file, criterion, options, worker)
+        specimen, own_warnings, sources = _from_job(name, job_file, criterion, options, worker)
         specimens.append(specimen)
-        warnings += [f"{name}: {doubt}" for doubt in warnings]
+        warnings += [f"{name}: {each}" for each in own_warnings]
         inputs += sources
         ratios.add(next(each for each in (job_file.job.load[0].ratio, setup.ratio, -1.0) if each is not None))
     ratio = _ratio_of_strength(criterion, ratios)
