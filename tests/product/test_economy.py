@@ -81,7 +81,7 @@ def test_load_factors_are_those_of_an_exhaustive_run(tmp_path, monkeypatch, meth
             patch.setattr(module, name, 0)
         found = weaklink.run(job | {"output": {"probabilities": 1e-3}})
     monkeypatch.setattr(field, "_COSTLY_PASS", math.inf)
-    monkeypatch.setattr(sample.StressSample.refine, "__defaults__", (2e-3,))
+    monkeypatch.setattr(sample.StressSample.refine, "__defaults__", (3e-4,))
     exact = weaklink.run(job | {"output": {"count_everywhere": True}})
     assert found.median_load_factor == approx(exact.median_load_factor, rel=1e-3)
     assert found.load_factors[0]["load_factor"] == approx(exact.load_factor(1e-3), rel=1e-3)

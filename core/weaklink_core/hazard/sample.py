@@ -32,9 +32,9 @@ _MANY_PATCHES = 50_000
 """So many make a sample as costly as a dear response does."""
 _COSTLY_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 2e-2
 """Where the sample is costly: of a result, and of a curve or the size of a domain that has no flaws."""
-_INTERPOLATION_ERROR = 1.5e-4
+_INTERPOLATION_ERROR = 2e-4
 """Of the stress, averaged by hazard. Patches are corrected until what is left in the others is less."""
-_UNEVEN_CORRECTION = 0.01
+_UNEVEN_CORRECTION = 0.02
 """A patch whose correction varies by more is too coarse to interpolate in."""
 _STRESS_NOISE = 1e-6
 """The relative error of a searched criterion. No integral can be surer than its effect."""
