@@ -88,9 +88,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
         fields = contours(assessment)
 
     found = Findings.joined([*findings, record(job_file, part, loading, methods)])
-    fields = replace(
-        fields, points={**fields.points, **found.point_fields}, cells={**fields.cells, **found.cell_fields}
-    )
+    fields = fields.with_more(found.point_fields, found.cell_fields)
     result = Result(found.summary | {"warnings": found.warnings}, part.model, fields, assessment, design)
     if out is not None:
         result.write(out, report)

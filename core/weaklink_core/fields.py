@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from weaklink_core.arrays import Floats, Mask
 
@@ -25,6 +25,13 @@ class Fields:
     assessed_points: Mask
     assessed_cells: Mask
     """Outside the assessed region a field holds its harmless value, such as a probability of 0."""
+
+    def with_more(self, points: Mapping[str, Floats], cells: Mapping[str, Floats]) -> "Fields":
+        """They replace those of the same name. A point is `counted` only if every method counted it."""
+        joined = {**self.points, **points}
+        if "counted" in points and "counted" in self.points:
+            joined["counted"] = points["counted"] * self.points["counted"]
+        return replace(self, points=joined, cells={**self.cells, **cells})
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def _about_counting(population: Population) -> Iterator[str]:
 
 
 def _skipped(assessment: Assessment) -> dict[str, Any]:
-    skipping = [each for each in assessment.populations if each.field.is_skipped.any()]
+    skipping = [each for each in assessment.populations if each.may_estimate]
     if not skipping:
         return {}
     logs = [each.samples[each.domain_name].log_left_out(each.strength.log_density) for each in skipping]

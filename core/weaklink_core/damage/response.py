@@ -87,11 +87,15 @@ class Response(ABC):
             load_factor * values.clip(min=0) + _CRITERION_SLOPE * abs(load_factor - 1) * static, dtype=float
         )
 
+    def mixing(self, cases: int) -> Floats:
+        """(states, cases): a few combinations of the cases, the static one too, whose squares sum as the load's do."""
+        factors = np.concatenate([load.extremes for load in self.loads]) * self.load_factor
+        static = np.full(len(factors), _STATIC_WEIGHT)
+        return np.asarray(np.linalg.qr(np.column_stack([factors, static])[:, :cases], mode="r"), dtype=float)
+
     def size(self, tensors: Floats) -> Floats:
         """A cheap measure of the stress, whose ratio to the response varies slowly within an element."""
-        factors = np.concatenate([load.extremes for load in self.loads]) * self.load_factor
-        factors = np.column_stack([factors, np.full(len(factors), _STATIC_WEIGHT)])[:, : tensors.shape[1]]
-        mixed = np.linalg.qr(factors, mode="r") @ tensors
+        mixed = self.mixing(tensors.shape[1]) @ tensors
         return np.asarray(np.sqrt(np.einsum("pcs,pcs,s->p", mixed, mixed, TENSOR_WEIGHTS)), dtype=float)
 
     def quickly(self: Same) -> Same:

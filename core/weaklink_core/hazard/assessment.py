@@ -79,6 +79,10 @@ class Population:
         return field
 
     @property
+    def may_estimate(self) -> bool:
+        return self.may_skip and self.response.counted_samples > 0
+
+    @property
     def findley_damage(self) -> Floats | None:
         """At each site."""
         return None if self.field.planes is None else self.field.planes[:, 0]

@@ -67,7 +67,7 @@ def _stress_fields(populations: Sequence[Population]) -> dict[str, Floats]:
     fields = {"equivalent_stress": np.zeros(count)}
     if any(population.field.planes is not None for population in populations):
         fields |= {"findley_damage": np.zeros(count), "critical_plane_normal": np.zeros((count, 3))}
-    if any(population.field.is_skipped.any() for population in populations):
+    if any(population.may_estimate for population in populations):
         fields["counted"] = np.zeros(count)
     usage = np.full(count, -math.inf)
     for population in populations:

@@ -196,7 +196,7 @@ def _point_fields(design: Design) -> dict[str, Floats]:
         "safety_factor": worst(design.usage.safety_factor, np.minimum, GREATEST_SAFETY_FACTOR),
         "stress_gradient": worst(design.leader.gradients[design.above, 0], np.maximum, 0.0),
     }
-    if design.is_skipped.any():
+    if design.part.may_skip and any(load.counted_samples for load in design.part.loads):
         fields["counted"] = worst(np.where(design.is_skipped, 0.0, 1.0), np.maximum, 0.0)
     if design.total_cycles:
         life = worst(design.lives, np.minimum, LONGEST_LIFE)

@@ -46,7 +46,7 @@ def life_tables(summary: Content) -> list[Rows]:
         return []
     lives = [["The job's life", number(life["cycles"])], ["Life for P = 0.5", number(life["median_life"])]]
     lives += [[f"Life for P = {each['probability']:g}", number(each["life"])] for each in life["lives"]]
-    if skipped := summary.get("skipped"):
+    if (skipped := summary.get("skipped")) and skipped["points"]:
         lives.append(
             [
                 "Quick estimates",
