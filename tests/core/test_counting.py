@@ -83,7 +83,9 @@ def test_torsion_is_one_cycle_whatever_the_noise(noise, channels, mean):
     shear = turned(TORSION, 50)
     tensors = np.stack([shear, 0 * shear], axis=1)[:, :channels] + noise * rng.normal(size=(50, channels, 6))
     static = mean * (shear + noise * rng.normal(size=(50, 6)))
-    cycles = counted(NormalRule(MaxPrincipal(), CORRECTIONS[0], 1.0).of_history, tensors, series, static, True)
+    cycles = counted(
+        NormalRule(MaxPrincipal(), CORRECTIONS[0], 1.0).of_history, tensors, series, static, True
+    )
     real = cycles.amplitudes > 20 * noise + 1e-12
     assert cycles.owners[real].tolist() == list(range(50))
     assert cycles.amplitudes[real] == approx(1, abs=8 * noise + 1e-9)

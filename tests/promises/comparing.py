@@ -57,7 +57,9 @@ def _matches(path, patterns):
 def differences(name, released, found):
     """A line for each key that is gone and each value that has changed."""
     exempt = _ANY_VALUE + [f"{prefix}*" for prefix in CORRECTED.get(name, ())]
-    whole = released.get("summary", released).get("failure_probability", 0) if isinstance(released, dict) else 0
+    whole = (
+        released.get("summary", released).get("failure_probability", 0) if isinstance(released, dict) else 0
+    )
     whole = whole if isinstance(whole, float) else 0
     return list(_differences(released, found, "", exempt, whole))
 

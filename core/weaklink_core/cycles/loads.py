@@ -20,6 +20,7 @@ _STATES_AT_ONCE = 2**17
 _SAMPLES_AT_ONCE = 2**22
 """Points times samples in a chunk."""
 _MOST_COUNTED_AT_ONCE = 256
+_STATIC_WEIGHT = 0.3
 
 
 class Rule(Protocol):
@@ -167,6 +168,13 @@ class History(Load):
 def envelope_of(loads: Sequence[Load]) -> Block:
     """The cycle that runs from each load to the others."""
     return Block(np.concatenate([load.extremes for load in loads]))
+
+
+def typical_states(loads: Sequence[Load], cases: int, load_factor: float = 1.0) -> Floats:
+    """(states, cases): a few combinations of the cases, a static one too, whose squares sum as the loads' do."""
+    factors = np.concatenate([load.extremes for load in loads]) * load_factor
+    static = np.full(len(factors), _STATIC_WEIGHT)
+    return np.asarray(np.linalg.qr(np.column_stack([factors, static])[:, :cases], mode="r"), dtype=float)
 
 
 def points_at_once(loads: Sequence[Load], *, counting: bool) -> int:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weaklink_core.accuracy.signs import Signs
 from weaklink_core.arrays import Floats, Ints, Mask
-from weaklink_core.cycles.loads import Load
+from weaklink_core.cycles.loads import Load, typical_states
 from weaklink_core.damage.response import Response
 from weaklink_core.damage.skipping import QUICK_MARGIN, greatest_first, is_worth_skipping
 from weaklink_core.local.sites import Sites
@@ -33,6 +34,10 @@ class LoadedPart:
     worker: Worker
     may_skip: bool = True
     """Whether a long history may get a quick estimate where it cannot matter."""
+
+    @property
+    def signs(self) -> Signs:
+        return Signs(self.region, self.sites, typical_states(self.loads, self.sites.tensors.shape[1]))
 
     @property
     def surface_sites(self) -> Ints:

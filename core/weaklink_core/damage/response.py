@@ -10,13 +10,12 @@ import numpy as np
 from weaklink_core.arrays import Floats
 from weaklink_core.criteria.findley import Findley, findley
 from weaklink_core.criteria.protocol import Criterion
-from weaklink_core.cycles.loads import Load, points_at_once
+from weaklink_core.cycles.loads import Load, points_at_once, typical_states
 from weaklink_core.local.stress import scaled
 from weaklink_core.tensors import TENSOR_WEIGHTS, frobenius
 
 _CRITERION_SLOPE = 2.0
 """No criterion changes by more than this times the Frobenius norm of a change in stress."""
-_STATIC_WEIGHT = 0.3
 
 Same = TypeVar("Same", bound="Response")
 
@@ -87,15 +86,9 @@ class Response(ABC):
             load_factor * values.clip(min=0) + _CRITERION_SLOPE * abs(load_factor - 1) * static, dtype=float
         )
 
-    def mixing(self, cases: int) -> Floats:
-        """(states, cases): a few combinations of the cases, the static one too, whose squares sum as the load's do."""
-        factors = np.concatenate([load.extremes for load in self.loads]) * self.load_factor
-        static = np.full(len(factors), _STATIC_WEIGHT)
-        return np.asarray(np.linalg.qr(np.column_stack([factors, static])[:, :cases], mode="r"), dtype=float)
-
     def size(self, tensors: Floats) -> Floats:
         """A cheap measure of the stress, whose ratio to the response varies slowly within an element."""
-        mixed = self.mixing(tensors.shape[1]) @ tensors
+        mixed = typical_states(self.loads, tensors.shape[1], self.load_factor) @ tensors
         return np.asarray(np.sqrt(np.einsum("pcs,pcs,s->p", mixed, mixed, TENSOR_WEIGHTS)), dtype=float)
 
     def quickly(self: Same) -> Same:

@@ -92,6 +92,16 @@ class Design:
         endures = self.deciding is None or bool(self.total_cycles and self.used[self.deciding] <= 1)
         return endures and not self.statics.breaks
 
+    @property
+    def margin(self) -> float:
+        """Roughly, the factor on the stress at which the verdict turns."""
+        margin = float(self.usage.safety_factor.min()) / self.leader.strength.required_safety_factor
+        if self.total_cycles and (
+            used := float(self.used[self.critical if self.deciding is None else self.deciding])
+        ):
+            margin = max(margin, used ** (-1 / float(self.at_critical[self.leading].curves.slope[0])))
+        return min(margin, self.statics.rupture.strength / max(self.statics.rupture.stress, 1e-300))
+
     @cached_property
     def lives(self) -> Floats:
         """In the job's cycles. A point that no cycle takes past the limit lasts as long as the part, at least."""

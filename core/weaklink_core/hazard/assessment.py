@@ -8,11 +8,13 @@ from typing import Literal
 
 import numpy as np
 
+from weaklink_core.accuracy.signs import Signs
 from weaklink_core.arrays import Floats
+from weaklink_core.cycles.loads import typical_states
 from weaklink_core.damage.field import StressField, stress_field
 from weaklink_core.damage.response import Response
 from weaklink_core.errors import InputError
-from weaklink_core.hazard.hot_spots import HotSpot, find_hot_spots
+from weaklink_core.hazard.hot_spots import HotSpot, HotSpots, find_hot_spots
 from weaklink_core.hazard.nonlinear import NonlinearHazard, load_for_usage
 from weaklink_core.hazard.part import (
     NO_STRESS,
@@ -123,9 +125,30 @@ class Population:
             return Integral(size.log_total + at_peak, size.shares)
         return self.samples[self.domain_name].integrate(self.strength.log_density)
 
+    @property
+    def signs(self) -> Signs:
+        return Signs(
+            self.region, self.sites, typical_states(self.response.loads, self.sites.tensors.shape[1])
+        )
+
     @cached_property
+    def spots(self) -> HotSpots:
+        """Without any hazard, those that a greater load would bring out."""
+        shares, sample = self.hazard.shares, self.samples[self.domain_name]
+        if not shares.any() and self.peak > 0:
+            shares = self.domain.sizes * (sample.node_peaks.clip(min=0) / self.peak) ** self.exponent
+            shares /= shares.sum()
+        return find_hot_spots(self.domain, self.field, shares, self.signs)
+
+    @property
     def hot_spots(self) -> list[HotSpot]:
-        return find_hot_spots(self.domain, self.field, self.hazard.shares)
+        return self.spots.spots if self.hazard.shares.any() else []
+
+    @property
+    def exponent(self) -> float:
+        """The power of the stress by which the hazard rises near the median strength."""
+        low, high = self.strength.log_density(self.strength.median * np.exp([0.0, 0.01]))
+        return float(np.clip(np.nan_to_num(100 * (high - low), nan=20), 2, 100))
 
     def flaws(self, load_factor: float = 1.0) -> Flaws:
         if load_factor == 1:

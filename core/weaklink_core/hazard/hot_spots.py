@@ -4,13 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weaklink_core.accuracy.estimate import ElementErrors, SpotError
+from weaklink_core.accuracy.signs import Signs
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.compiled import kernel
 from weaklink_core.damage.field import StressField
 from weaklink_core.mesh.patches import Domain, Patches
 
-_SADDLE = 0.9
+_SADDLE, _LEAST_SADDLE = 0.9, 0.5
 """Two peaks are one hot spot unless the stress between them dips below this share of the lower one."""
+_NOISE_PER_TRACTION, _QUIET = 4.0, 0.015
+"""A coarse mesh makes peaks and dips of its own, so the dip must be deeper there."""
 
 LEAST_SHARE = 1e-3
 MOST_HOT_SPOTS = 20
@@ -25,46 +29,76 @@ class HotSpot:
     equivalent_stress: float
     share: float
     """Of the hazard."""
+    mesh: SpotError
 
 
-def find_hot_spots(domain: Domain, field: StressField, shares: Floats) -> list[HotSpot]:
-    """The hot spots with the greatest share of the hazard first; `shares` has a row for each patch."""
-    ascending = np.sort(shares)
+@dataclass(frozen=True, eq=False)
+class HotSpots:
+    spots: list[HotSpot]
+    """The greatest share first."""
+    errors: Floats
+    """The mesh error of every spot, however small; NaN where it is not known."""
+    shares: Floats
+    element_errors: Floats
+    """For each element of the mesh; zero where it holds no hazard or gives no sign."""
+
+
+def find_hot_spots(domain: Domain, field: StressField, shares: Floats, signs: Signs) -> HotSpots:
+    """`shares` has a row for each patch."""
+    ascending, of_elements = np.sort(shares), np.zeros(signs.region.mesh.element_count)
     # On a large mesh, leave out what together holds a tenth of the least share that is reported.
     left_out = np.searchsorted(
         np.cumsum(ascending), LEAST_SHARE * (0.1 if len(shares) > _FEW_PATCHES else 1e-6)
     )
     relevant = (shares >= ascending[min(int(left_out), len(shares) - 1)]) & (shares > 0)
-    groups = [
-        (group.take(relevant[rows]), shares[rows][relevant[rows]]) for group, rows in domain.with_rows()
-    ]
     if not relevant.any():
-        return []
+        return HotSpots([], np.empty(0), np.empty(0), of_elements)
+    groups = [group.take(relevant[rows]) for group, rows in domain.with_rows()]
+    found = ElementErrors.of(
+        signs, domain.elements[relevant], shares[relevant], is_volume=groups[0].face is None
+    )
+    noise = np.nan_to_num(found.means(found.tractions, np.zeros(relevant.sum(), np.int64))[0])
+    sites, basins = _basins(
+        groups, field, max(_SADDLE - _NOISE_PER_TRACTION * max(noise - _QUIET, 0), _LEAST_SADDLE)
+    )
+
+    basin_shares, errors = np.bincount(basins, shares[relevant]), found.means(found.errors, basins)
+    ranked = np.argsort(-basin_shares, kind="stable")[:MOST_HOT_SPOTS].tolist()
+    listed = ranked[:1] + [each for each in ranked[1:] if basin_shares[each] >= LEAST_SHARE]
+    tops = [np.where(basins == each, field.values[sites], -np.inf).argmax() for each in listed]
+    points = field.sites.points[sites[tops]].tolist()
+    spots = [
+        HotSpot(
+            int(sites[top]),
+            point,
+            int(found.elements[top]),
+            float(field.values[sites[top]]),
+            min(1.0, float(basin_shares[basin])),
+            mesh,
+        )
+        for basin, top, point, mesh in zip(
+            listed, tops, points, found.of_spots(basins, listed, points), strict=True
+        )
+    ]
+    of_elements[found.elements] = np.nan_to_num(np.where(found.weights > 0, found.errors, errors[basins]))
+    # A spot so small that the sample missed it is left out.
+    return HotSpots(
+        spots, errors, np.where(np.bincount(basins, found.weights) > 0, basin_shares, 0.0), of_elements
+    )
+
+
+def _basins(groups: list[Patches], field: StressField, saddle: float) -> tuple[Ints, Ints]:
+    """For each patch, its hottest site and the number of its spot."""
     # A shell's two faces share their nodes, and so their hot spots.
-    levels = np.full(len(domain.groups[0].points), -np.inf)
-    hottest = []
-    for group, _ in groups:
+    levels, hottest = np.full(len(groups[0].points), -np.inf), []
+    for group in groups:
         sites = field.sites.of(group)
         np.maximum.at(levels, field.sites.points[sites], field.values[sites])
         hottest.append(sites[np.arange(len(sites)), field.values[sites].argmax(axis=1)])
-    links = np.concatenate([_links(group) for group, _ in groups])
-    saddles = levels[links].min(axis=1)
-    summits = _merge_basins(links[np.argsort(-saddles, kind="stable")], levels, _SADDLE)
-
+    links = np.concatenate([_links(group) for group in groups])
+    summits = _merge_basins(links[np.argsort(-levels[links].min(axis=1), kind="stable")], levels, saddle)
     sites = np.concatenate(hottest)
-    elements = np.concatenate([group.elements for group, _ in groups])
-    basins = summits[field.sites.points[sites]]
-    basin_shares = np.bincount(basins, np.concatenate([part for _, part in groups]))
-    spots: list[HotSpot] = []
-    for basin in np.argsort(-basin_shares, kind="stable")[:MOST_HOT_SPOTS]:
-        if basin_shares[basin] < LEAST_SHARE and (spots or not basin_shares[basin]):
-            break
-        members = np.flatnonzero(basins == basin)
-        patch = members[field.values[sites[members]].argmax()]
-        site = int(sites[patch])
-        point, stress = int(field.sites.points[site]), float(field.values[site])
-        spots.append(HotSpot(site, point, int(elements[patch]), stress, min(1.0, float(basin_shares[basin]))))
-    return spots
+    return sites, np.unique(summits[field.sites.points[sites]], return_inverse=True)[1]
 
 
 def _links(patches: Patches) -> Ints:

@@ -1,0 +1,1 @@
+"""How far a mesh can be trusted, judged from one result."""

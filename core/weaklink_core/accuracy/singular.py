@@ -1,0 +1,137 @@
+"""Whether the stress at a point grows without end as the mesh is refined."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from weaklink_core.accuracy.signs import Signs
+from weaklink_core.arrays import Floats, Ints, Mask
+from weaklink_core.local.probe import Probe
+from weaklink_core.local.rays import Rays
+from weaklink_core.mesh.patches import Patches, face_patches
+
+Cause = Literal["re-entrant edge", "load or support", "bonded corner"]
+
+_SHARP, _SLIGHT, _FLAT = np.radians([52, 18, 8])
+_ALONE = 1.4
+"""A slight edge is a facet of a fillet if the surface near it turns by more than this times its angle."""
+_FELT = 0.06
+"""Traction at an edge. With less, the stress runs along the edge and does not feel it."""
+_LOADED, _GRIPPED = 0.3, 0.2
+"""The traction, and the shear, of a face that is not free."""
+_STEEP = (0.06, 0.025)
+"""False traction in linear and quadratic elements, which a smooth field on a flat face does not reach."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Skin:
+    """A row for each node of some free faces."""
+
+    faces: Ints
+    points: Ints
+    places: Floats
+    """Halfway to the face's centre."""
+    normals: Floats
+    """Outward."""
+    is_surface: Mask
+    materials: Ints
+    tractions: Floats
+    """See `Signs.traction`."""
+    steepness: Floats
+    """False traction over `_STEEP`."""
+
+    def only(self, rows: Mask) -> "_Skin":
+        return _Skin(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def touching(self, points: Ints) -> "_Skin":
+        return self.only(np.isin(self.faces, self.faces[np.isin(self.points, points)]))
+
+    def angles(self) -> Floats:
+        """(rows, rows)."""
+        return np.asarray(np.arccos(np.clip(self.normals @ self.normals.T, -1, 1)), dtype=float)
+
+    def concave_angles(self) -> Floats:
+        """Zero unless each of two rows lies in front of the other."""
+        is_in_front = np.einsum("ix,ijx->ij", self.normals, self.places[None] - self.places[:, None]) > 0
+        return np.asarray(self.angles() * (is_in_front & is_in_front.T), dtype=float)
+
+
+def singularities(signs: Signs, points: Sequence[int]) -> list[Cause | None]:
+    """A peak may lie one node off its singularity, so the faces next to a point's own count too."""
+    near = np.array(points, np.int64)
+    for _ in range(2):
+        groups = _free_faces_at(signs, near)
+        near = np.concatenate([near, *(each.nodes.ravel() for each in groups)])
+    if not groups:
+        return [None] * len(points)
+    probe, firsts = Probe(signs.region.mesh, signs.sites), np.cumsum([0, *map(len, groups)])
+    parts = [_columns(signs, probe, each, first) for each, first in zip(groups, firsts, strict=False)]
+    skin = _Skin(*map(np.concatenate, zip(*parts, strict=True)))
+    return [_cause(skin, point) for point in points]
+
+
+def _cause(skin: _Skin, point: int) -> Cause | None:
+    own = skin.touching(np.array([point]))
+    if not len(own.points):
+        return None
+    near = skin.touching(own.points)
+    surface = near.only(near.is_surface)
+    angles = surface.concave_angles()
+    turn, is_felt = angles.max(initial=0), surface.tractions[:, 0] > _FELT
+    at_edge = (surface.points[:, None] == surface.points) & np.isin(surface.points, own.points)
+    edge = (angles * (at_edge & (is_felt | is_felt[:, None]))).max(initial=0)
+    if edge > _SHARP or (edge > _SLIGHT and turn < _ALONE * edge):
+        return "re-entrant edge"
+    if not np.nan_to_num(own.steepness).mean() > 1:
+        return None
+    if len(set(own.materials.tolist())) > 1:
+        return "bonded corner"
+    # A plane of symmetry carries load too, but a peak beside it has a notch for its cause.
+    gripped = near.only(near.tractions[:, 1] > _GRIPPED)
+    if (turn < _FLAT and (near.tractions[:, 0] > _LOADED).any()) or (
+        (gripped.concave_angles() > _FLAT).any() and (own.tractions[:, 1] > _GRIPPED).any()
+    ):
+        return "load or support"
+    return None
+
+
+def _free_faces_at(signs: Signs, points: Ints) -> list[Patches]:
+    mesh, groups = signs.region.mesh, []
+    is_near = np.zeros(len(mesh.points), bool)
+    is_near[points] = True
+    for index, (block, free) in enumerate(zip(mesh.blocks, signs.region.free, strict=True)):
+        if block.kind != "shell" and not block.refusal:
+            rows = np.unique(
+                np.flatnonzero(free[:, : len(block.shape.faces)].ravel()) // len(block.shape.faces)
+            )
+            rows = rows[is_near[block.nodes[rows]].any(axis=1)]
+            for face in range(len(block.shape.faces)):
+                faces = face_patches(mesh, index, rows[free[rows, face]], face)
+                groups.append(faces.take(np.flatnonzero(is_near[faces.nodes].any(axis=1))))
+    return [each for each in groups if len(each)]
+
+
+def _columns(signs: Signs, probe: Probe, faces: Patches, first: int) -> list[Any]:
+    mesh = signs.region.mesh
+    index = mesh.block_index(faces.elements[0])
+    block, rows, coordinates = (
+        mesh.blocks[index],
+        faces.elements - mesh.offsets[index],
+        mesh.points[faces.nodes],
+    )
+    is_surface = signs.region.faces[index][rows, faces.face] | ~signs.region.elements[faces.elements]
+    of_faces = (
+        is_surface,
+        np.zeros(len(rows), np.int64) if block.materials is None else block.materials[rows],
+        signs.traction(faces),
+        signs.false_traction(faces.elements) / _STEEP[bool(block.shape.centres)],
+    )
+    return [
+        np.repeat(first + np.arange(len(faces)), faces.shape.node_count),
+        faces.nodes.ravel(),
+        (coordinates + coordinates.mean(axis=1, keepdims=True)).reshape(-1, 3) / 2,
+        -Rays(mesh, signs.sites, probe, faces).normals,
+        *(np.repeat(each, faces.shape.node_count, axis=0) for each in of_faces),
+    ]
