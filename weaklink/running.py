@@ -26,6 +26,7 @@ from weaklink_core.damage.field import LoadedPart
 from weaklink_core.design.chain import run_design
 from weaklink_core.errors import located
 from weaklink_core.hazard.contours import contours
+from weaklink_core.notices import listed
 from weaklink_core.work import Worker
 
 SUMMARY_FORMAT = 1
@@ -91,7 +92,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
     fields = replace(
         fields, points={**fields.points, **found.point_fields}, cells={**fields.cells, **found.cell_fields}
     )
-    result = Result(found.summary | {"warnings": found.warnings}, part.model, fields, assessment, design)
+    result = Result(found.summary | listed(found.warnings), part.model, fields, assessment, design)
     if out is not None:
         result.write(out, report)
     return result

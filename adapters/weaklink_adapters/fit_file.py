@@ -15,6 +15,7 @@ from weaklink_core.fitting.fit import FieldGoodness, Fit, Goodness, LifeRegressi
 from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.fitting.uncertainty import Draws, QuantileGrid
 from weaklink_core.hazard.distribution import StressDistribution
+from weaklink_core.notices import CODES, Notice, listed
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.sn import FiniteLife
 
@@ -71,6 +72,7 @@ class _Fit(_Stored):
     criterion: dict[str, str | float] | None
     goodness: Goodness
     warnings: tuple[str, ...]
+    warning_codes: tuple[str, ...] = ()
     tests: list[_Test]
     specimens: list[_Specimen]
     uncertainty: _Grid | None
@@ -100,7 +102,7 @@ def fit_json(fit: Fit) -> dict[str, Any]:
         "criterion": fit.criterion,
         "goodness": asdict(fit.goodness),
         **of_field,
-        "warnings": list(fit.warnings),
+        **listed(fit.warnings),
         "tests": [
             {
                 "specimen": series.specimens[specimen].name,
@@ -147,8 +149,16 @@ def read_fit(path: Path) -> Fit:
         stored = _parse(text)
         grid = _uncertainty(stored.uncertainty) if stored.uncertainty else None
         _check_parameters(stored, grid)
-        plain = {key: value for key, value in stored if key not in ("tests", "specimens", "uncertainty")}
-        return Fit(**plain, series=_series(stored), uncertainty=grid)
+        converted = ("tests", "specimens", "uncertainty", "warnings", "warning_codes")
+        plain = {key: value for key, value in stored if key not in converted}
+        return Fit(**plain, warnings=_warnings(stored), series=_series(stored), uncertainty=grid)
+
+
+def _warnings(stored: _Fit) -> tuple[Notice, ...]:
+    """An older file has no codes, and a newer one may have some that this release lacks."""
+    texts, codes = stored.warnings, stored.warning_codes
+    pairs = zip(codes if len(codes) == len(texts) else [""] * len(texts), texts, strict=True)
+    return tuple(Notice(code if code in CODES else "from-fit", text) for code, text in pairs)
 
 
 def _parse(text: str) -> _Fit:

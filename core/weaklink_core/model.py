@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from weaklink_core.arrays import Floats
 from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.notices import Notice
 from weaklink_core.units import Units
 
 
@@ -18,7 +19,7 @@ class Stress:
     """
 
     values: Floats | tuple[Floats, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     """Shown when a job uses this result set."""
     remedy: str = "Write the stress of every assessed element, or name a region that leaves these out."
     """Shown when the assessed region holds NaN."""
@@ -61,7 +62,7 @@ class Model:
     """Counts by type of the elements that are not in the mesh: beams, contact and the like."""
     sectors: int = 1
     """Copies of the mesh that the file itself says make up the part, as in cyclic symmetry."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     no_stress_remedy: str = "Solve again with stress output switched on."
     """Shown when a job needs stress and `cases` is empty."""
     sources: tuple[str, ...] = ()

@@ -28,8 +28,8 @@ def show(content: Content, for_people: Callable[[Content], None], as_json: bool)
     else:
         for_people(content)
     sys.stdout.flush()
-    for warning in content.get("warnings", ()):
-        note(f"warning: {warning}")
+    for warning, code in zip(content.get("warnings", ()), content.get("warning_codes", ()), strict=True):
+        note(f"warning: {warning} [{code}]")
 
 
 def note(message: str) -> None:

@@ -18,6 +18,7 @@ from weaklink_core.design.strength import PartStrength
 from weaklink_core.errors import InputError, located
 from weaklink_core.materials.catalogue import look_up
 from weaklink_core.materials.zone import Zone
+from weaklink_core.notices import Notice
 
 _OWN_KEYS = {"affected_depth": "affected_depth", "el_haddad": "threshold", "murakami": "hardness"}
 _PAPERS_SCATTER = "normal:0.05"
@@ -31,15 +32,16 @@ class DefectMethod:
     strength: DefectStrength
     growth: CrackGrowth | None
 
-    def stand_in(self) -> tuple[StrengthTable, CriterionTable, str]:
+    def stand_in(self) -> tuple[StrengthTable, CriterionTable, Notice]:
         """A weakest link for a job that names none, and the warning that says so."""
         criterion = CriterionTable(name="von_mises")
         if self.strength.mean_sensitivity is not None:
             criterion = CriterionTable(k=findley_of(self.strength.mean_sensitivity).k)
-        warning = (
+        warning = Notice(
+            "assumed-strength",
             "The job has no [strength] or [material], so the part's failure probability rests on an assumed "
             f"log-normal strength: median {self.strength.fatigue_limit:.4g} MPa, scatter {_STAND_IN['scatter']}, on "
-            f"{_STAND_IN['reference_size']:g} mm^2. The results for defects do not depend on it."
+            f"{_STAND_IN['reference_size']:g} mm^2. The results for defects do not depend on it.",
         )
         return (
             StrengthTable.model_validate(_STAND_IN | {"median": self.strength.fatigue_limit}),

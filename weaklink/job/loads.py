@@ -11,6 +11,7 @@ from weaklink_adapters.measurements.load_history import read_series
 from weaklink_core.arrays import Floats, Mask
 from weaklink_core.cycles.loads import Block, History, Load
 from weaklink_core.errors import InputError, located
+from weaklink_core.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Loading:
     tables: list[LoadTable]
     """With their defaults filled in."""
     files: list[Path]
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def build_loading(job_file: JobFile, case_count: int) -> Loading:
@@ -35,7 +36,7 @@ def build_loading(job_file: JobFile, case_count: int) -> Loading:
         _check_cases(preload.cases, case_count)
         static = _preload_factors(preload)
     tables, factors, files = [], [], []
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     for number, table in enumerate(job_file.job.load, 1):
         with located(f"{job_file.name}: [[load]] {number}"):
             table = _with_defaults(table, case_count)

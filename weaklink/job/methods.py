@@ -15,6 +15,7 @@ from weaklink_core.design.chain import Design
 from weaklink_core.design.strength import PartStrength
 from weaklink_core.equivalent.mean_stress import MeanStress
 from weaklink_core.errors import InputError, located
+from weaklink_core.notices import Notice
 from weaklink_core.strength.protocol import Strength, parameters_of
 from weaklink_core.strength.sn import FiniteLife
 
@@ -60,7 +61,7 @@ class Methods:
     populations: list[Method]
     of_part: PartStrength | None
     defects: DefectMethod | None
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def tables(self) -> dict[str, Any]:

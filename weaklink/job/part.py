@@ -16,6 +16,7 @@ from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import Plane, Region, select_region, set_names
 from weaklink_core.model import Model, Stress
+from weaklink_core.notices import Notice
 from weaklink_core.units import Units, parse_units
 
 _PLANE = re.compile(r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", re.IGNORECASE)
@@ -28,7 +29,7 @@ class Part:
     """Of the file."""
     symmetry: int
     region: Region
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def read_part(source: JobFile) -> Part:
@@ -75,7 +76,7 @@ def part_of(source: JobFile, model: Model) -> Part:
     return Part(model, units, symmetry, region, list(model.warnings))
 
 
-def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[str]]:
+def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[Notice]]:
     """The local stress, and the reader's warnings about the result sets."""
     stresses = list(part.model.read_stress(loading.cases))
     names, warnings = (

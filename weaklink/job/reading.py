@@ -8,6 +8,7 @@ from pathlib import Path
 from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.model import Model
+from weaklink_core.notices import Notice
 from weaklink_core.units import Units, parse_units
 
 PathName = str | os.PathLike[str]
@@ -35,6 +36,9 @@ def read(
 def with_units(model: Model, units: Units) -> Model:
     """The model in mm and MPa. The user's word on units goes before the file's, with a warning."""
     if model.units and model.units != units:
-        clash = f"The file says that its units are {model.units.name}, but they were taken as {units.name}, as told."
+        clash = Notice(
+            "units-overridden",
+            f"The file says that its units are {model.units.name}, but they were taken as {units.name}, as told.",
+        )
         model = replace(model, warnings=(*model.warnings, clash))
     return model.converted(units)

@@ -15,6 +15,7 @@ from weaklink_core.errors import InputError, suggest
 from weaklink_core.fitting.fit import Fit
 from weaklink_core.hazard.assessment import DomainName
 from weaklink_core.materials.zone import Zone
+from weaklink_core.notices import Notice
 from weaklink_core.strength import STRENGTH_MODELS, default_domain
 from weaklink_core.strength.gpd import Inclusions
 from weaklink_core.strength.protocol import Strength
@@ -25,7 +26,7 @@ class ChosenStrength:
     name: str
     strength: Strength
     domain: DomainName
-    warnings: list[str]
+    warnings: list[Notice]
     fit: Fit | None = None
     fit_path: Path | None = None
 
@@ -41,7 +42,12 @@ def choose_strength(job_file: JobFile, table: StrengthTable, zone: Zone | None) 
     warnings = []
     if table.domain is None and table.model != "gpd":
         unit = "an area in mm^2" if domain == "surface" else "a volume in mm^3"
-        warnings.append(f'[strength] has no `domain`: "{domain}" was taken, and `reference_size` as {unit}.')
+        warnings.append(
+            Notice(
+                "default-domain",
+                f'[strength] has no `domain`: "{domain}" was taken, and `reference_size` as {unit}.',
+            )
+        )
     return ChosenStrength(table.model, build_strength(table.model, table.model_extra or {}), domain, warnings)
 
 
@@ -93,7 +99,7 @@ def _from_fit(path: Path, table: StrengthTable) -> ChosenStrength:
             raise InputError(
                 f'{path} was fitted with {key} = "{getattr(fit, key)}". Remove `{key}`, or fit again.'
             )
-    warnings = [f"{path.name}: {warning}" for warning in fit.warnings]
+    warnings = [warning.about(path.name) for warning in fit.warnings]
     return ChosenStrength(
         fit.model, build_strength(fit.model, dict(fit.parameters)), fit.domain, warnings, fit, path
     )

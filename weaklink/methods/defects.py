@@ -18,6 +18,7 @@ from weaklink_core.defects.models import inputs_of
 from weaklink_core.defects.paris import Growth
 from weaklink_core.errors import InputError, located
 from weaklink_core.fields import LONGEST_LIFE
+from weaklink_core.notices import Notice
 
 _PLOTTED_SIZES = np.geomspace(10, 1e4, 61)
 _VERDICTS = {
@@ -67,8 +68,11 @@ def _map(method: DefectMethod, part: LoadedPart) -> Findings:
     warnings = diagram.warnings(found.sizes[found.assessed])
     if regime == Regime.STEEP:
         warnings.append(
-            f"The least allowable defect, {size:.4g} micrometres, is not small against the stress "
-            f"gradient: the stress changes by over {UNIFORM:.0%} across its radius. `defect_regime` is 2 there."
+            Notice(
+                "defect-in-gradient",
+                f"The least allowable defect, {size:.4g} micrometres, is not small against the stress "
+                f"gradient: the stress changes by over {UNIFORM:.0%} across its radius. `defect_regime` is 2 there.",
+            )
         )
     fields = {
         "allowable_defect_size": found.sizes,
@@ -107,13 +111,21 @@ def _found(method: DefectMethod, part: LoadedPart, path: Path, length_unit: floa
         place = {"name": defects.names[row], "position": defects.positions[row].tolist(), "size": size}
         rows.append(place | dict(zip(("verdict", "reason", *_NUMBERS), (*verdict, *numbers), strict=True)))
     if method.growth and cracks:
-        warnings += [f"[defects.growth]: {each}" for each in method.growth.warnings(cracks)]
+        warnings += [each.about("[defects.growth]") for each in method.growth.warnings(cracks)]
     if cracks and (len(part.loads) > 1 or part.loads[0].counted_samples):
-        warnings.append("The remaining cycles take every cycle of the load to be as severe as its worst one.")
+        warnings.append(
+            Notice(
+                "worst-cycle-growth",
+                "The remaining cycles take every cycle of the load to be as severe as its worst one.",
+            )
+        )
     if not inside.all():
         warnings.append(
-            f"{path.name}: {(~inside).sum()} of {len(rows)} defects lie outside the assessed region and "
-            "were not judged. Check their axes and unit; those in a symmetric copy must be moved into the model."
+            Notice(
+                "defects-outside",
+                f"{path.name}: {(~inside).sum()} of {len(rows)} defects lie outside the assessed region and "
+                "were not judged. Check their axes and unit; those in a symmetric copy must be moved into the model.",
+            )
         )
     return Findings({"found": rows}, warnings=warnings)
 
@@ -127,12 +139,18 @@ def _modelled(method: DefectMethod, part: LoadedPart, name: str) -> Findings:
     warnings = []
     if below.is_too_thin:
         warnings.append(
-            f"The model ends within the affected depth of '{name}', so its surface stress counts."
+            Notice(
+                "too-thin",
+                f"The model ends within the affected depth of '{name}', so its surface stress counts.",
+            )
         )
     elif below.node_spacing > below.depth:
         warnings.append(
-            f"The mesh is too coarse below '{name}': its nodes lie {below.node_spacing:.3g} mm apart in depth. "
-            f"Refine to the affected depth, {below.depth:.3g} mm, or less."
+            Notice(
+                "coarse-depth",
+                f"The mesh is too coarse below '{name}': its nodes lie {below.node_spacing:.3g} mm apart in depth. "
+                f"Refine to the affected depth, {below.depth:.3g} mm, or less.",
+            )
         )
     summary = {
         "load_factor": load_factor,

@@ -7,6 +7,7 @@ from typing import Any
 from weaklink_core.arrays import Floats
 from weaklink_core.cycles.loads import Load
 from weaklink_core.mesh.mesh import UNLABELLED, Mesh
+from weaklink_core.notices import Notice
 
 _MORE_DAMAGE = 1.1
 
@@ -16,7 +17,7 @@ class Findings:
     summary: dict[str, Any] = field(default_factory=dict)
     point_fields: dict[str, Floats] = field(default_factory=dict)
     cell_fields: dict[str, Floats] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     @classmethod
     def joined(cls, parts: list["Findings"]) -> "Findings":
@@ -40,15 +41,17 @@ def describe_point(mesh: Mesh, point: int) -> dict[str, Any]:
     }
 
 
-def recounting_warning(load: Load, index: int, gain: float) -> Iterator[str]:
+def recounting_warning(load: Load, index: int, gain: float) -> Iterator[Notice]:
     """`gain` is the factor on the damage if the load were `recounted`."""
     if gain > _MORE_DAMAGE and load.counted_samples:
-        yield (
+        yield Notice(
+            "open-residue",
             f"[[load]] {index + 1}: the history's residue counts as half cycles. If it repeats, each pass does "
-            f'{gain:.2g} times the damage, and the lives are that much too long: set residue = "closed".'
+            f'{gain:.2g} times the damage, and the lives are that much too long: set residue = "closed".',
         )
     elif gain > _MORE_DAMAGE:
-        yield (
+        yield Notice(
+            "uncounted-cycles",
             f"[[load]] {index + 1} counts as one cycle. If its instants are in the order of time, they hold further "
-            f"cycles, and do {gain:.2g} times the damage: give them as a `series`."
+            f"cycles, and do {gain:.2g} times the damage: give them as a `series`.",
         )

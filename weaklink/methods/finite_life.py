@@ -14,6 +14,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.hazard.assessment import Assessment, Population
 from weaklink_core.hazard.life import against_load_at, times_to
 from weaklink_core.hazard.part import hazard_of, probability_of
+from weaklink_core.notices import Notice
 
 _FEWEST_CYCLES = 1e3
 """Below this, plasticity rules and no elastic stress predicts life."""
@@ -59,12 +60,15 @@ def finite_life(assessment: Assessment, table: OutputTable) -> Findings:
     warnings = [*_about_counting(assessment.leading)]
     if median and median / cycles * sums[0].law.cycles < _FEWEST_CYCLES:
         warnings.append(
-            "The median life is under a thousand cycles, where an elastic stress does not predict life."
+            Notice(
+                "low-cycle",
+                "The median life is under a thousand cycles, where an elastic stress does not predict life.",
+            )
         )
     return Findings({"finite_life": found} | _skipped(assessment), warnings=warnings)
 
 
-def _about_counting(population: Population) -> Iterator[str]:
+def _about_counting(population: Population) -> Iterator[Notice]:
     response = population.response
     if not isinstance(response, MinerSum):
         return
@@ -73,10 +77,11 @@ def _about_counting(population: Population) -> Iterator[str]:
             load, index, gain_by_recounting(response, population.peak_stress, index)
         )
     if (gain := gain_by_jumps(response, population.peak_stress)) > _JUMPING:
-        yield (
+        yield Notice(
+            "turning-axes",
             "The principal axes turn at the hot spot, so the signed principal stress jumps between tension and "
             f"compression. That gives {min(gain, 999):.3g} times the equivalent stress of the worst fixed direction. "
-            "Count this history with findley."
+            "Count this history with findley.",
         )
 
 

@@ -9,6 +9,7 @@ from weaklink_core.mesh.geometry import used_points
 from weaklink_core.mesh.mesh import UNLABELLED, Block, Mesh
 from weaklink_core.mesh.patches import volume_patches
 from weaklink_core.model import Model, Stress
+from weaklink_core.notices import Notice, listed
 from weaklink_core.tensors import von_mises
 
 
@@ -21,7 +22,10 @@ def describe(model: Model) -> dict[str, Any]:
     for block in mesh.blocks:
         (refused if block.refusal else types)[block.refusal or _type_name(block)] += len(block)
     volume, warnings = _volume(mesh)
-    warnings += [*model.warnings, *([] if model.cases else [f"No stress. {model.no_stress_remedy}"])]
+    warnings += [
+        *model.warnings,
+        *([] if model.cases else [Notice("stress-missing", f"No stress. {model.no_stress_remedy}")]),
+    ]
     cases: list[dict[str, Any]] = []
     for case, stress in zip(model.cases, model.read_stress(range(len(model.cases))), strict=True):
         peak, complete = _peak_von_mises(mesh, stress)
@@ -29,7 +33,11 @@ def describe(model: Model) -> dict[str, Any]:
         cases.append({"number": number, "name": case.name, "time": case.time, "peak_von_mises": peak})
         warnings += [
             *stress.warnings,
-            *([] if complete else [f"Stress is missing in places. {stress.remedy}"]),
+            *(
+                []
+                if complete
+                else [Notice("stress-missing", f"Stress is missing in places. {stress.remedy}")]
+            ),
         ]
     return {
         "file": model.sources[0],
@@ -44,7 +52,7 @@ def describe(model: Model) -> dict[str, Any]:
         "sectors": model.sectors,
         "sets": _sets(mesh),
         "cases": cases,
-        "warnings": list(dict.fromkeys(warnings)),
+        **listed(warnings),
     }
 
 
@@ -52,7 +60,7 @@ def _type_name(block: Block) -> str:
     return block.shape.name if block.kind == "solid" else f"{block.shape.name} ({block.kind or '2D'})"
 
 
-def _volume(mesh: Mesh) -> tuple[float | None, list[str]]:
+def _volume(mesh: Mesh) -> tuple[float | None, list[Notice]]:
     groups = [
         volume_patches(mesh, index, np.arange(len(block)))
         for index, block in enumerate(mesh.blocks)
@@ -63,7 +71,10 @@ def _volume(mesh: Mesh) -> tuple[float | None, list[str]]:
     inverted = np.concatenate([group.elements[(group.point_sizes <= 0).any(axis=1)] for group in groups])
     if len(inverted):
         return None, [
-            f"{len(inverted)} elements are inverted or flat, such as {mesh.name_element(inverted[0])}."
+            Notice(
+                "inverted-elements",
+                f"{len(inverted)} elements are inverted or flat, such as {mesh.name_element(inverted[0])}.",
+            )
         ]
     return sum(float(group.sizes.sum()) for group in groups), []
 

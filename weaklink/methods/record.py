@@ -13,6 +13,7 @@ from weaklink.job.reader import JobFile
 from weaklink.job.schema import Job
 from weaklink.job.values import Table
 from weaklink.methods.findings import Findings
+from weaklink_core.notices import Notice
 from weaklink_core.strength.sn import FiniteLife
 
 _MOST_NAMED = 12
@@ -35,7 +36,9 @@ def record(job_file: JobFile, part: Part, loading: Loading, methods: Methods) ->
         "job": _resolved(job, part, loading, methods),
         "inputs": _describe_inputs([path for path in inputs if path]),
     }
-    return Findings(summary, warnings=[f"No result depends on {each}." for each in keys])
+    return Findings(
+        summary, warnings=[Notice("unused-key", f"No result depends on {each}.") for each in keys]
+    )
 
 
 def _resolved(job: Job, part: Part, loading: Loading, methods: Methods) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from weaklink_core.hazard.assessment import Assessment
 from weaklink_core.hazard.confidence import COMPRESSION_TOLERANCE, SampledHazard, Samples
 from weaklink_core.hazard.load_scatter import ScatteredLoad
 from weaklink_core.hazard.part import probability_of
+from weaklink_core.notices import Notice
 
 _CURVE_SAMPLES = 2000
 _CURVE_LOADS = 16
@@ -31,16 +32,21 @@ def uncertainty(
         try:
             samples = _draw(methods, table)
         except InputError as error:
-            warnings.append(f"There are no confidence bounds: {error}")
+            warnings.append(Notice("no-bounds", f"There are no confidence bounds: {error}"))
         else:
             sampled = SampledHazard(assessment.against_load, samples)
             found["confidence"] = _bounds(assessment, sampled, table, probabilities)
             if not all(samples):
                 warnings.append(
-                    "The confidence bounds take each [[strength]] without a `fit` as exactly known."
+                    Notice(
+                        "partial-bounds",
+                        "The confidence bounds take each [[strength]] without a `fit` as exactly known.",
+                    )
                 )
             if (missed := sampled.compression_error) > COMPRESSION_TOLERANCE:
-                warnings.append(f"The confidence bounds on the load may be off by {missed:.2%}.")
+                warnings.append(
+                    Notice("inexact-bounds", f"The confidence bounds on the load may be off by {missed:.2%}.")
+                )
     return Findings(found, warnings=warnings)
 
 

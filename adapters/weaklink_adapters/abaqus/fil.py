@@ -17,6 +17,7 @@ from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.model import Case, Model
+from weaklink_core.notices import Notice
 from weaklink_core.tensors import rotate
 
 _POINT, _STRESS, _DIRECTIONS, _MODE, _INCREMENT = 1, 11, 85, 1980, 2000
@@ -25,11 +26,15 @@ _POSITIONS = {0: Position.POINTS, 1: Position.CENTROIDS, 2: Position.ELEMENT_NOD
 _COMPONENTS = {(3, 3): [0, 1, 2, 3, 5, 4], (3, 1): [0, 1, 2, 3], (2, 1): [0, 1, 3]}
 
 _NO_STRESS = "Add *EL FILE with S to the step, and solve again."
-_AXES = (
+_AXES = Notice(
+    "axes-unconfirmed",
     "A .fil file does not tell whether elements have an *Orientation. If they do, their stress is in local axes: "
-    "write it with *EL FILE, DIRECTIONS=YES. If not, set `global_axes = true` in [model]."
+    "write it with *EL FILE, DIRECTIONS=YES. If not, set `global_axes = true` in [model].",
 )
-_FACES = "The first and the last section point of each shell are taken as its faces. Check that *EL FILE wrote those."
+_FACES = Notice(
+    "shell-faces",
+    "The first and the last section point of each shell are taken as its faces. Check that *EL FILE wrote those.",
+)
 
 
 def read(path: Path, options: ReadOptions) -> Model:

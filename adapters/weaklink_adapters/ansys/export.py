@@ -19,15 +19,17 @@ from weaklink_adapters.options import ReadOptions
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 from weaklink_core.model import Model, Stress
+from weaklink_core.notices import Notice
 from weaklink_core.units import parse_units
 
 EXPORT_FORMAT = 1
 _REAL_ANALYSES = (0, 1, 2, 4)
 """Static, buckling, modal and transient."""
 _OWN_COMPONENTS = ("WEAKLINK_NODES", "WEAKLINK_ELEMS")
-_COPY_WARNING = (
+_COPY_WARNING = Notice(
+    "extrapolation-unconfirmed",
     "A text export does not show whether Ansys copied stress from the integration points (ERESX,NO), which "
-    "makes surface peaks too low. Check that the solve did not."
+    "makes surface peaks too low. Check that the solve did not.",
 )
 
 

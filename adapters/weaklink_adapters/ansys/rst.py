@@ -16,6 +16,7 @@ from weaklink_adapters.ansys.stress import ElementRecords, block_stress
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.model import Case, Model, Stress
+from weaklink_core.notices import Notice
 from weaklink_core.units import parse_units
 
 UNITS = {1: "m-Pa", 2: "cm-Ba", 3: "ft-psf", 4: "in-psi", 5: "m-Pa", 6: "mm-MPa", 7: "um-MPa"}
@@ -24,22 +25,28 @@ _SPECTRUM = 8
 _ELEMENTS_PER_REQUEST = 2_000_000
 """Summed over the result sets that are fetched together, to bound memory."""
 
-_MODE_WARNING = (
-    "This result set is a mode shape, so the size of its stress is arbitrary. Scale it to the true amplitude."
+_MODE_WARNING = Notice(
+    "mode-shape",
+    "This result set is a mode shape, so the size of its stress is arbitrary. Scale it to the true amplitude.",
 )
 _ANALYSIS_WARNINGS = {
     _BUCKLING: _MODE_WARNING,
     _MODAL: _MODE_WARNING,
-    _SPECTRUM: "This result set is from a spectrum analysis. Combined or statistical stress has lost its "
-    "signs and is no state that the part goes through.",
+    _SPECTRUM: Notice(
+        "spectrum-result",
+        "This result set is from a spectrum analysis. Combined or statistical stress has lost its "
+        "signs and is no state that the part goes through.",
+    ),
 }
-_COMPLEX_WARNING = (
+_COMPLEX_WARNING = Notice(
+    "complex-result",
     "This result set is only the real or imaginary part of a complex result. The stress through a cycle is "
-    "real * cos(phase) - imaginary * sin(phase): superpose both sets."
+    "real * cos(phase) - imaginary * sin(phase): superpose both sets.",
 )
-_COPIED_WARNING = (
+_COPIED_WARNING = Notice(
+    "copied-stress",
     "Ansys copied this stress from the integration points to the nodes (ERESX,NO), so surface peaks are too "
-    "low and the failure probability too. Solve again with ERESX,DEFA."
+    "low and the failure probability too. Solve again with ERESX,DEFA.",
 )
 
 
@@ -104,7 +111,7 @@ class _ResultSets:
     """Of each result set, if the model is cyclic."""
     row_width: int
     element_count: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def read(self, indices: Sequence[int]) -> Iterator[Stress]:
         wanted = [self.with_stress[index] for index in indices]
@@ -159,31 +166,34 @@ def case_of(analysis: int, step: int, substep: int, time: float, part: str = "")
     return Case(f"step {step}, {noun} {substep}{kind}{part}", float(time), step)
 
 
-def set_warnings(analysis: int, is_complex: bool) -> tuple[str, ...]:
+def set_warnings(analysis: int, is_complex: bool) -> tuple[Notice, ...]:
     warnings = [_ANALYSIS_WARNINGS[analysis]] if analysis in _ANALYSIS_WARNINGS else []
     if is_complex or analysis in (_HARMONIC, _REDUCED_HARMONIC):
         warnings.append(_COMPLEX_WARNING)
     return tuple(warnings)
 
 
-def _model_warnings(arrays: Mapping[str, Any], found: FileMesh) -> Iterator[str]:
+def _model_warnings(arrays: Mapping[str, Any], found: FileMesh) -> Iterator[Notice]:
     if arrays["nSector"] > 1:
         cuts = [f'"{name}"' for name in found.mesh.node_sets if re.fullmatch(r"\w*CYCLIC_M\d+[LH]", name)]
-        yield (
+        yield Notice(
+            "symmetry-cut",
             f"The model is one of {arrays['nSector']} cyclic sectors. Its cut faces are no free surface: "
-            "list them in not_surface" + (f". Ansys named them [{', '.join(cuts)}]." if cuts else ".")
+            "list them in not_surface" + (f". Ansys named them [{', '.join(cuts)}]." if cuts else "."),
         )
         if arrays["harmonic_indices"].any() and int(arrays["kan"]) not in (_MODAL, _BUCKLING):
-            yield (
+            yield Notice(
+                "sector-load",
                 "The load differs between sectors, and a set of harmonic index 0 holds only its mean over "
-                "them. Solve the full model to assess the whole load."
+                "them. Solve the full model to assess the whole load.",
             )
     yield from killed_warnings(found)
 
 
-def killed_warnings(found: FileMesh) -> Iterator[str]:
+def killed_warnings(found: FileMesh) -> Iterator[Notice]:
     if found.dead_count:
-        yield (
+        yield Notice(
+            "killed-elements",
             f"{found.dead_count} elements are killed (EKILL), yet they hide the faces beneath them. "
-            "If they stay dead, solve without them."
+            "If they stay dead, solve without them.",
         )

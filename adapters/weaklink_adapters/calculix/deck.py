@@ -12,6 +12,7 @@ from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.geometry import length_tolerance, used_points
 from weaklink_core.mesh.mesh import Block, Mesh
+from weaklink_core.notices import Notice
 
 # The solid that ccx makes of a 2D shape, and the 2D node that each of its nodes stems from.
 _EXPANDED = {
@@ -139,7 +140,7 @@ def _distances_from_fibres(solved: Mesh, given: Mesh, block: Block, found: Block
     return np.asarray(np.abs(offset - along.clip(-2, 3)[..., None] * fibre).max(axis=2))
 
 
-def fold_warnings(mesh: Mesh, deck: Deck) -> tuple[str, ...]:
+def fold_warnings(mesh: Mesh, deck: Deck) -> tuple[Notice, ...]:
     """For a `completed` mesh. At a fold or a step in thickness, ccx gives each shell nodes of its own."""
     given, origins = deck.model.mesh, np.full(len(mesh.points), MISSING)
     for solid, shell in zip(mesh.blocks, given.blocks, strict=True):
@@ -150,7 +151,10 @@ def fold_warnings(mesh: Mesh, deck: Deck) -> tuple[str, ...]:
     if not len(split):
         return ()
     return (
-        f"Shells meet at an angle or change thickness at {len(split)} nodes, such as "
-        f"{given.name_node(int(split[0]))}. CalculiX expands them into separate solids there, whose edge faces "
-        "count as free surface. If hazard lies at these joints, model them with solids.",
+        Notice(
+            "shell-joint",
+            f"Shells meet at an angle or change thickness at {len(split)} nodes, such as "
+            f"{given.name_node(int(split[0]))}. CalculiX expands them into separate solids there, whose edge faces "
+            "count as free surface. If hazard lies at these joints, model them with solids.",
+        ),
     )

@@ -26,6 +26,7 @@ from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.shapes import SHAPES
 from weaklink_core.model import Case, Model, Stress
+from weaklink_core.notices import Notice
 
 _SHAPE_NAMES = {
     1: "hex8",
@@ -170,16 +171,22 @@ def _case_name(result: Result) -> str:
     return f"step {result.step}, {part}" if result.step else part
 
 
-def _case_warnings(result: Result, name: str, complex_frames: set[int]) -> tuple[str, ...]:
+def _case_warnings(result: Result, name: str, complex_frames: set[int]) -> tuple[Notice, ...]:
     warnings = []
     if result.analysis == _FREQUENCY or (result.analysis == _BUCKLING and result.time):
         warnings.append(
-            f"'{name}' is a mode shape, whose stress has an arbitrary scale. Give it a factor that "
-            "brings it to the real amplitude."
+            Notice(
+                "mode-shape",
+                f"'{name}' is a mode shape, whose stress has an arbitrary scale. Give it a factor that "
+                "brings it to the real amplitude.",
+            )
         )
     if result.frame in complex_frames:
         warnings.append(
-            f"'{name}' is complex, and only its real part is read. The amplitude may be far higher."
+            Notice(
+                "complex-result",
+                f"'{name}' is complex, and only its real part is read. The amplitude may be far higher.",
+            )
         )
     return tuple(warnings)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.mesh.mesh import Block, Mesh
+from weaklink_core.notices import Notice
 
 # Text holds six digits.
 _ROUNDING = 2e-5
@@ -28,22 +29,25 @@ def off_the_plane(points: Floats) -> bool:
     return bool(len(points) and np.abs(points[:, 2]).max() > _ROUNDING * np.ptp(points, axis=0).max())
 
 
-def shell_warnings(stress: Floats) -> tuple[str, ...]:
+def shell_warnings(stress: Floats) -> tuple[Notice, ...]:
     """For the stress at 2D elements in the plane z = 0, where only shells can have transverse shear."""
     size = np.abs(np.nan_to_num(stress))
     if size[:, 4:].max(initial=0) <= 1e-3 * size.max(initial=0):
         return ()
     return (
-        "The 2D elements carry shear stress across their plane, so they look like shells. With OUTPUT=2D "
-        "CalculiX drops the bending stress of shells: solve again with OUTPUT=3D.",
+        Notice(
+            "flattened-shells",
+            "The 2D elements carry shear stress across their plane, so they look like shells. With OUTPUT=2D "
+            "CalculiX drops the bending stress of shells: solve again with OUTPUT=3D.",
+        ),
     )
 
 
-def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
+def mesh_warnings(mesh: Mesh) -> tuple[Notice, ...]:
     return (*_shared_nodes(mesh), *_expanded_sector(mesh))
 
 
-def _shared_nodes(mesh: Mesh) -> tuple[str, ...]:
+def _shared_nodes(mesh: Mesh) -> tuple[Notice, ...]:
     by_block = [
         (block.nodes, block.materials[:, None]) for block in mesh.blocks if block.materials is not None
     ]
@@ -55,13 +59,16 @@ def _shared_nodes(mesh: Mesh) -> tuple[str, ...]:
     if not shared.any():
         return ()
     return (
-        f"Different materials share {shared.sum()} nodes, such as {mesh.name_node(int(shared.argmax()))}. "
-        "CalculiX averages stress across materials, so it is wrong on both sides there. If hazard lies at "
-        "the joint, give each material its own nodes and join them with *TIE.",
+        Notice(
+            "averaged-stress",
+            f"Different materials share {shared.sum()} nodes, such as {mesh.name_node(int(shared.argmax()))}. "
+            "CalculiX averages stress across materials, so it is wrong on both sides there. If hazard lies at "
+            "the joint, give each material its own nodes and join them with *TIE.",
+        ),
     )
 
 
-def _expanded_sector(mesh: Mesh) -> tuple[str, ...]:
+def _expanded_sector(mesh: Mesh) -> tuple[Notice, ...]:
     """ccx turns an axisymmetric element into a solid from -1 to 1 degree about the y axis."""
     solids = [block for block in mesh.blocks if block.kind == "solid"]
     x, _, z = mesh.points[used_points(solids, len(mesh.points))].T
@@ -71,7 +78,10 @@ def _expanded_sector(mesh: Mesh) -> tuple[str, ...]:
     if not ((np.abs(np.abs(z) - side) <= tolerance) | (np.abs(z) <= tolerance)).all():
         return ()
     return (
-        "The mesh is a sector of 2 degrees about the y axis, as CalculiX writes axisymmetric elements with "
-        "OUTPUT=3D. It is 1/180 of the part and its two sides are no free surface. Solve again with "
-        'OUTPUT=2D and set kind = "axisymmetric".',
+        Notice(
+            "expanded-sector",
+            "The mesh is a sector of 2 degrees about the y axis, as CalculiX writes axisymmetric elements with "
+            "OUTPUT=3D. It is 1/180 of the part and its two sides are no free surface. Solve again with "
+            'OUTPUT=2D and set kind = "axisymmetric".',
+        ),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from weaklink_adapters.grids.tensors import Tensor
 from weaklink_core.errors import InputError, suggest
+from weaklink_core.notices import Notice
 
 _STRESS = re.compile(r"stress|sigma|cauchy|spannung|contrainte|\b(s|si|sig|sigm|sief)\b")
 # Other tensors, and parts or measures of stress that are not the whole Cauchy stress.
@@ -21,7 +22,7 @@ _COUNTS_CASES = re.compile(r"(load ?)?(case|step|set)|lc|load|time|t|frame|mode|
 class Choice:
     names: tuple[str, ...] = ()
     """A case for each."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     remedy: str = ""
     """What to do where there are no names."""
 
@@ -32,12 +33,15 @@ def choose_stress(tensors: Mapping[str, Tensor], wanted: Sequence[str], solid: b
         return Choice(tuple(_named(tensors, name, solid) for name in wanted))
     possible = [name for name in tensors if not _OTHER.search(_words(name))]
     names = [name for name in possible if _STRESS.search(_words(name))]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     if not names:
         names = [name for name in possible if not tensors[name].fault(solid)]
         warnings = tuple(
-            f"'{name}' is taken as the stress, being the only tensor that could be. "
-            f'Confirm it with stress_array = "{name}" under [model].'
+            Notice(
+                "stress-guessed",
+                f"'{name}' is taken as the stress, being the only tensor that could be. "
+                f'Confirm it with stress_array = "{name}" under [model].',
+            )
             for name in names
         )
     if not names:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from weaklink_adapters.grids.cells import Group
 from weaklink_adapters.grids.grid import Grid
 from weaklink_core.arrays import Floats, Ints
+from weaklink_core.notices import Notice
 
 _SKEW = np.array([0.5410519213071123, 0.7390851332151607, 0.4011283906473319])
 # Shares of the largest coordinate: round-off in double precision, and in six printed digits.
@@ -22,7 +23,7 @@ _DISPLACEMENT = ("displacement", "displacements", "disp", "u")
 class Merge:
     target: Ints | None = None
     """For each point, the first point that is the same node. None where all differ."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def merge_points(grid: Grid, groups: Sequence[Group], node_ids: Ints | None) -> Merge:
@@ -47,16 +48,22 @@ def merge_points(grid: Grid, groups: Sequence[Group], node_ids: Ints | None) -> 
         nodes = _pair(places, motions)
     if nodes.max() > places.max():
         warnings.append(
-            f"{nodes.max() - places.max()} points coincide with others but have their own node numbers or "
-            "displacements, as at a crack, a contact or a tie. The faces there count as free surface; "
-            "list them in not_surface if they are none."
+            Notice(
+                "joined-faces",
+                f"{nodes.max() - places.max()} points coincide with others but have their own node numbers or "
+                "displacements, as at a crack, a contact or a tie. The faces there count as free surface; "
+                "list them in not_surface if they are none.",
+            )
         )
     within_pieces = len(used) - 1 - _pair(nodes, pieces).max()
     if node_ids is None and motions is None and within_pieces and not cell_by_cell:
         warnings.append(
-            f"{within_pieces} points coincide with others and were joined, so the faces between them are "
-            "no free surface. If they are a crack or a contact, add a point array GlobalNodeIds that "
-            "tells them apart."
+            Notice(
+                "points-merged",
+                f"{within_pieces} points coincide with others and were joined, so the faces between them are "
+                "no free surface. If they are a crack or a contact, add a point array GlobalNodeIds that "
+                "tells them apart.",
+            )
         )
     if nodes.max() + 1 == len(used):
         return Merge(None, tuple(warnings))

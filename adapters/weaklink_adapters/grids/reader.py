@@ -13,6 +13,7 @@ from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Case, Model, Stress
+from weaklink_core.notices import Notice
 
 
 def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model:
@@ -63,12 +64,13 @@ def _load_like(reference: Grid, steps: TimeSteps, step: int) -> Grid:
     return grid
 
 
-def _stress(tensor: Tensor, grid: Grid, topology: Topology, warnings: tuple[str, ...]) -> Stress:
+def _stress(tensor: Tensor, grid: Grid, topology: Topology, warnings: tuple[Notice, ...]) -> Stress:
     values, groups = tensor.values(), topology.groups
     if tensor.site == "cells":
-        warning = (
+        warning = Notice(
+            "surface-stress-missing",
             f"'{tensor.name}' has one value for each cell, which misses the peak at the surface and so "
-            "understates the failure probability. Write stress at the points."
+            "understates the failure probability. Write stress at the points.",
         )
         pairs = zip(topology.mesh.blocks, groups, strict=True)
         return Stress(tuple(from_centroids(b.shape, values[g.cells]) for b, g in pairs), (*warnings, warning))

@@ -15,6 +15,7 @@ from weaklink_core.arrays import Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.shapes import Shape
+from weaklink_core.notices import Notice
 
 _DUPLICATE_CELL, _REFINED_CELL, _HIDDEN_CELL = 1, 8, 32
 _FLAT = 1e-6
@@ -28,7 +29,7 @@ class Topology:
     merged: bool
     """Coincident points were joined. Those no longer used are still in the mesh."""
     left_out: dict[str, int]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def build_mesh(grid: Grid) -> Topology:

@@ -11,6 +11,7 @@ from weaklink_adapters.listings.rows import Frame, Rows
 from weaklink_adapters.text.decoding import read_utf8
 from weaklink_core.errors import InputError
 from weaklink_core.model import Model, Stress
+from weaklink_core.notices import Notice
 
 
 def with_tables(model: Model, paths: Sequence[Path], global_axes: bool = False) -> Model:
@@ -39,8 +40,11 @@ def with_rows(model: Model, target: Target, rows: Sequence[Rows]) -> Model:
         positions = list(dict.fromkeys(part.position.value for part in parts))
         if len(listings) > 1 or len(positions) > 1:
             warnings.append(
-                f"'{case.name}' is listed more than once (at {' and '.join(positions)}), and counts once, as case "
-                f"{number}."
+                Notice(
+                    "repeated-case",
+                    f"'{case.name}' is listed more than once (at {' and '.join(positions)}), and counts once, as case "
+                    f"{number}.",
+                )
             )
 
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:

@@ -25,6 +25,7 @@ from weaklink_adapters.text.table import NoHeaderError, Table, parse_table
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 from weaklink_core.model import Case
+from weaklink_core.notices import Notice
 
 AnyTable = Table | BulkTable
 
@@ -118,7 +119,9 @@ def noting_bare_frames(rows: list[Rows], listed: list[Frame]) -> list[Rows]:
     bare = [frame.case.name for frame in listed if frame not in held]
     if not bare:
         return rows
-    warning = f"{rows[0].path}: '{bare[0]}' is listed without stress components, and is no case."
+    warning = Notice(
+        "empty-frame", f"{rows[0].path}: '{bare[0]}' is listed without stress components, and is no case."
+    )
     return [replace(part, warnings=(*part.warnings, warning)) for part in rows]
 
 
@@ -203,13 +206,16 @@ def _numbers(table: AnyTable, keys: Sequence[str]) -> Floats:
     return values.T
 
 
-def _unit_warnings(table: AnyTable, given: list[str]) -> tuple[str, ...]:
+def _unit_warnings(table: AnyTable, given: list[str]) -> tuple[Notice, ...]:
     units = sorted({unit for key in given if (unit := table.columns[key].unit)})
     if len(units) > 1:
         raise InputError(f"{table.path}: its components are in {' and '.join(units)}. Give all in one unit.")
     return tuple(
-        f"{table.path}: the header says '{unit}' of the stress. It is read in the model's `units`: check that "
-        "they agree."
+        Notice(
+            "header-unit",
+            f"{table.path}: the header says '{unit}' of the stress. It is read in the model's `units`: check that "
+            "they agree.",
+        )
         for unit in units
     )
 

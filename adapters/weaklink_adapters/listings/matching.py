@@ -11,6 +11,7 @@ from weaklink_adapters.listings.rows import Position, Rows
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError, suggest
 from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.notices import Notice
 
 SAME_MODEL = "Check that mesh and stress come from the same job."
 # Shares of the model's size. Reports may list deformed coordinates, so only a gross distance is an error.
@@ -61,7 +62,7 @@ class Target:
             )
         return found
 
-    def check_coordinates(self, rows: Rows, found: Ints) -> list[str]:
+    def check_coordinates(self, rows: Rows, found: Ints) -> list[Notice]:
         """Refuse, or warn of, rows that lie away from their node or element."""
         if rows.coordinates is None:
             return []
@@ -78,7 +79,7 @@ class Target:
         fault = f"{rows.place(row)}: X, Y, Z lie {distances[row]:.3g} away from {name}. {SAME_MODEL}"
         if distances[row] > _REFUSED * size:
             raise InputError(f"{fault} If they are deformed coordinates, remove those columns.")
-        return [f"{fault} Deformed coordinates do no harm."]
+        return [Notice("coordinates-differ", f"{fault} Deformed coordinates do no harm.")]
 
     def _instance(self, rows: Rows) -> str:
         known = {name.casefold(): name for name in (*self.left_out, *self.mesh.instance_names)}

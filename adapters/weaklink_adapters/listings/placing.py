@@ -14,6 +14,7 @@ from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_integration_points
 from weaklink_core.mesh.mesh import Block
 from weaklink_core.model import Stress
+from weaklink_core.notices import Notice
 
 _OUT_OF_PLANE = [2, 4, 5]
 _ZERO_BY_KIND = {"solid": [], "shell": _OUT_OF_PLANE, "plane_stress": _OUT_OF_PLANE}
@@ -34,24 +35,27 @@ _ORIENTED = (
 _NODAL_SHELLS = (
     "Shell stress at unique nodes mixes the local axes of several elements. Export it at integration points."
 )
-_CENTROIDS = (
+_CENTROIDS = Notice(
+    "surface-stress-missing",
     "Stress at centroids misses the peak at the surface, so the risk comes out too low. Export it at "
-    "integration points or nodes."
+    "integration points or nodes.",
 )
-_TURNED = (
+_TURNED = Notice(
+    "axes-unconfirmed",
     "Stress in rotated instances is taken to follow the assembly's axes, which the file does not confirm. If it "
     "follows the part's, `stress` in [preload] and reported directions are wrong there. Set `global_axes = true` "
-    "in [model] once you have checked."
+    "in [model] once you have checked.",
 )
-_AVERAGED_SHELLS = (
+_AVERAGED_SHELLS = Notice(
+    "averaged-stress",
     "Shell stress at element nodes is taken to be unaveraged, in each element's own axes. Abaqus/CAE averages by "
-    "default: export at integration points to be sure."
+    "default: export at integration points to be sure.",
 )
 
 
 @dataclass
 class _Notes:
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     remedies: list[str] = field(default_factory=list)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.model import Case
+from weaklink_core.notices import Notice
 
 NUMBERED = ("S11", "S22", "S33", "S12", "S23", "S13")
 LETTERED = ("SXX", "SYY", "SZZ", "SXY", "SYZ", "SXZ")
@@ -53,7 +54,7 @@ class Rows:
     """Whether the file says that the axes are global."""
     report: int | None = None
     """The line at which an Abaqus report starts. Only within one may a node have several values."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     def place(self, row: int) -> str:
         return str(self.path) if self.lines is None else f"{self.path}: line {self.lines[row]}"

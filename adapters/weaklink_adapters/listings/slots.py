@@ -12,6 +12,7 @@ from weaklink_adapters.listings.rows import BOTTOM, INSIDE, NO_SIDE, TOP, Positi
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Block
+from weaklink_core.notices import Notice
 
 _MOST_POINTS = 27
 _ROUNDING = 2e-5
@@ -105,9 +106,13 @@ class Slots:
             # Borders take up a part of the nodes. If nearly all differ, these are two solutions, or unaveraged.
             if 0 < len(several) < 0.9 * len(np.unique(self._found[rows])):
                 self.warnings.append(
-                    f"{self._parts[0].path}: {len(several)} nodes, such as {self._name(rows[differs.argmax()])}, "
-                    "have several values, as at the border of two regions. Their mean is used, which is up to "
-                    f"{np.nanmax(np.abs(means - values)):.3g} off. Export at integration points to keep them apart."
+                    Notice(
+                        "averaged-stress",
+                        f"{self._parts[0].path}: {len(several)} nodes, such as {self._name(rows[differs.argmax()])}, "
+                        "have several values, as at the border of two regions. Their mean is used, which is up to "
+                        f"{np.nanmax(np.abs(means - values)):.3g} off. Export at integration points "
+                        "to keep them apart.",
+                    )
                 )
                 values = means
         return self._fill(3 * len(self._target.mesh.points), slots, rows, values).reshape(-1, 3, 6)

@@ -9,6 +9,7 @@ from weaklink_adapters.text.table import Table, read_table
 from weaklink_adapters.text.units import column_unit
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
+from weaklink_core.notices import Notice
 
 _WANTED = {
     **{axis: [f"position {axis}", f"pos {axis}", f"{axis} position"] for axis in "xyz"},
@@ -26,7 +27,7 @@ class FoundDefects:
     """(defects, 3), in mm."""
     sizes: Floats
     """In micrometres."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def read_defects(path: Path, length: float, *, is_flat: bool) -> FoundDefects:

@@ -9,6 +9,7 @@ from weaklink_adapters.text.table import Table, read_table
 from weaklink_adapters.text.units import column_unit
 from weaklink_core.arrays import Floats
 from weaklink_core.defects.models import stress_ratio
+from weaklink_core.notices import Notice
 
 _COLUMNS = {
     "size": ["defect size", "size_um", "sqrt_area", "sqrt_area_um", "root area", "√area"],
@@ -22,7 +23,7 @@ _COLUMNS = {
 class Measured:
     sizes: Floats
     limits: Floats
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def read_measured(path: Path, loading: str) -> Measured:

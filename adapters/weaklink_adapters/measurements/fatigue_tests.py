@@ -11,6 +11,7 @@ from weaklink_adapters.text.table import Table, read_table
 from weaklink_adapters.text.units import column_unit
 from weaklink_core.arrays import Floats, Mask
 from weaklink_core.errors import InputError
+from weaklink_core.notices import Notice
 
 _COLUMNS = {
     "stress": ["stress_mpa", "stress amplitude", "amplitude", "nominal stress", "Sa", "sigma_a"],
@@ -42,7 +43,7 @@ class Tests:
     conditions: dict[str, Floats]
     """Those of `diameter`, `length` and `ratio` that the table has, with NaN for an empty cell."""
     lines: list[int]
-    warnings: list[str]
+    warnings: list[Notice]
     measure: str | None = None
     """`amplitude` or `range`, where the header says which."""
 
@@ -54,7 +55,11 @@ def read_tests(path: Path, for_lives: bool = False) -> Tests:
     warnings = list(table.warnings)
     if for_lives and "runout" not in table and "broken" not in table:
         runout = np.zeros(len(table), bool)
-        warnings.append("The table has no column `runout`, so every test was taken as a failure.")
+        warnings.append(
+            Notice(
+                "no-runout-column", "The table has no column `runout`, so every test was taken as a failure."
+            )
+        )
     else:
         runout = _runouts(table)
     try:
@@ -64,7 +69,7 @@ def read_tests(path: Path, for_lives: bool = False) -> Tests:
             raise
         # The fatigue limit follows from the outcomes alone.
         cycles = np.full(len(table), np.nan)
-        warnings.append(f"{error} The cycles were not used.")
+        warnings.append(Notice("column-ignored", f"{error} The cycles were not used."))
     conditions = {
         key: _positive(table, key, gaps=True) * (column_unit(table, key, "length") or 1)
         for key in ("diameter", "length")

@@ -12,6 +12,7 @@ from weaklink_adapters.text.header import fold
 from weaklink_adapters.text.table import NoHeaderError, Table, parse_table
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError, suggest
+from weaklink_core.notices import Notice
 
 _CLOCKS = {"time", "t", "times", "zeit", "sample", "index", "step", "no", "n°", "seconds"}
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eEdD][-+]?\d+)?")
@@ -22,7 +23,7 @@ class LoadHistory:
     values: Floats
     """(samples, channels)."""
     columns: list[str]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def read_series(path: Path, cases: Sequence[int], columns: Sequence[str] | None = None) -> LoadHistory:

@@ -18,6 +18,7 @@ from weaklink_adapters.text.decoding import LARGEST_TEXT, IrregularError, utf8_b
 from weaklink_adapters.text.header import Column, Wanted, find_header, match_columns
 from weaklink_adapters.text.table import not_whole, unquoted
 from weaklink_core.arrays import Floats, Ints
+from weaklink_core.notices import Notice
 from weaklink_core.work import on_threads
 
 SMALLEST_FILE = 2**22
@@ -37,7 +38,7 @@ class BulkTable:
     names: tuple[str, ...]
     texts: Mapping[str, dict[str, int]]
     """The code of each text, for the columns that hold no numbers."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     # Byte arrays grow in place, where joining the blocks would need the memory twice.
     _values: dict[str, bytearray] = field(default_factory=lambda: defaultdict(bytearray))
     _lines: bytearray = field(default_factory=bytearray)

@@ -17,6 +17,7 @@ from weaklink_adapters.text.decoding import read_utf8
 from weaklink_adapters.text.header import Column, Wanted, find_header, match_columns
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError, located
+from weaklink_core.notices import Notice
 
 LARGEST_INTEGER = 10**12
 
@@ -43,7 +44,7 @@ class Table:
     """Of all columns."""
     separator: str
     cells: Cells
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -201,7 +202,9 @@ def parse_rows(
         widths = cells.ends[-1] - cells.ends[-2]
     if len(widths) > 3 and widths[:-1].max() == widths[:-1].min() > max(widths[-1], 9):
         raise InputError(f"{place}: the file is cut short inside its last value. Write or copy it again.")
-    unended = f"{place} has no line end. Check that the file was not cut short inside its last value."
+    unended = Notice(
+        "cut-short", f"{place} has no line end. Check that the file was not cut short inside its last value."
+    )
     return Table(path, columns, names, separator, cells, (unended,))
 
 

@@ -16,6 +16,7 @@ from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError, suggest
 from weaklink_core.materials import stress_ratio as ratios
 from weaklink_core.materials.catalogue import CATALOGUE, names_with
+from weaklink_core.notices import Notice
 
 LOADINGS = {"tension": -1.0, "repeated_tension": 0.1, "torsion": -1.0}
 """With their stress ratios."""
@@ -57,7 +58,7 @@ class DefectModel(Protocol):
     def allowable_size(self, amplitude: ArrayLike, loading: str = "tension") -> Floats:
         """The largest size whose limit reaches the amplitude: 0 if none does, inf if all do."""
 
-    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[Notice]:
         """Warnings, where the model is used beyond its evidence."""
 
 
@@ -87,7 +88,7 @@ class AffectedDepth:
             radius = self.affected_depth * nearness / (1 - nearness)
         return np.where(_floats(amplitude) > cap, 0.0, radius / LOCATIONS["surface"].radius)
 
-    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[Notice]:
         return _beyond_a_millimetre(
             sizes, "The affected-depth model levels off at half the fatigue limit, which a crack does not"
         )
@@ -135,7 +136,7 @@ class ElHaddad:
             excess = (self.fatigue_limit / _floats(amplitude)) ** 2 - 1
             return _floats(self.intrinsic_size * np.maximum(excess, 0))
 
-    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[Notice]:
         return threshold_warnings(self.threshold)
 
     def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
@@ -166,14 +167,22 @@ class Murakami:
         with np.errstate(divide="ignore", over="ignore"):
             return np.where(_floats(amplitude) > cap, 0.0, (constant / _floats(amplitude)) ** 6)
 
-    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[str]:
+    def warnings(self, sizes: ArrayLike, loading: str = "tension") -> list[Notice]:
         warnings = _beyond_a_millimetre(sizes, "Murakami's limit falls more slowly than a long crack's")
         if not 70 <= self.hardness <= 720:
-            warnings.append(f"Murakami's formula was fitted from 70 to 720 HV, not at {self.hardness:g}.")
+            warnings.append(
+                Notice(
+                    "hardness-range",
+                    f"Murakami's formula was fitted from 70 to 720 HV, not at {self.hardness:g}.",
+                )
+            )
         if self.fatigue_limit is None:
             warnings.append(
-                "The limit without defects was estimated as 1.6 HV, which suits only steel up to 400 HV. "
-                "Give `fatigue_limit`."
+                Notice(
+                    "estimated-limit",
+                    "The limit without defects was estimated as 1.6 HV, which suits only steel up to 400 HV. "
+                    "Give `fatigue_limit`.",
+                )
             )
         return warnings
 
@@ -241,10 +250,15 @@ def shape_at(location: str) -> Shape:
     return LOCATIONS[location]
 
 
-def threshold_warnings(threshold: float) -> list[str]:
+def threshold_warnings(threshold: float) -> list[Notice]:
     if not 0 < threshold < 30:
         return []
-    return [f"The threshold, {threshold:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62."]
+    return [
+        Notice(
+            "implausible-units",
+            f"The threshold, {threshold:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62.",
+        )
+    ]
 
 
 def _require_tension(loading: str, name: str) -> None:
@@ -253,10 +267,15 @@ def _require_tension(loading: str, name: str) -> None:
         raise InputError(f"the {name} model holds for tension only. For torsion use affected_depth.")
 
 
-def _beyond_a_millimetre(sizes: ArrayLike, reason: str) -> list[str]:
+def _beyond_a_millimetre(sizes: ArrayLike, reason: str) -> list[Notice]:
     if not (_floats(sizes) > 1000).any():
         return []
-    return [f"Sizes above 1000 micrometres lie beyond the model's tests. {reason}: compare with el_haddad."]
+    return [
+        Notice(
+            "large-defect",
+            f"Sizes above 1000 micrometres lie beyond the model's tests. {reason}: compare with el_haddad.",
+        )
+    ]
 
 
 def _floats(values: ArrayLike) -> Floats:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from weaklink_core.arrays import Floats
 from weaklink_core.defects.models import ElHaddad, shape_at, threshold_warnings
 from weaklink_core.errors import InputError
+from weaklink_core.notices import Notice
 from weaklink_core.strength.protocol import require_positive
 
 _HIGH_RATIO = 0.5
@@ -187,30 +188,47 @@ class CrackGrowth:
                 end,
             )
 
-    def warnings(self, cracks: Sequence[Growth]) -> list[str]:
+    def warnings(self, cracks: Sequence[Growth]) -> list[Notice]:
         cycles, size, peak = np.hstack(
             [np.reshape([each.cycles, each.size, each.peak], (3, -1)) for each in cracks]
         )
         depth = size * shape_at(self.location).radius / 1000
         warnings = threshold_warnings(self.threshold or 0)
         if self.toughness is None:
-            warnings.append("Without `toughness`, fracture before the final size is not checked.")
+            warnings.append(
+                Notice(
+                    "crack-end-unchecked",
+                    "Without `toughness`, fracture before the final size is not checked.",
+                )
+            )
         elif self.toughness < 250:
             warnings.append(
-                f"The toughness, {self.toughness:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62."
+                Notice(
+                    "implausible-units",
+                    f"The toughness, {self.toughness:g}, is low for MPa mm^0.5. Multiply one in MPa m^0.5 by 31.62.",
+                )
             )
         if self.final_size is None:
             warnings.append(
-                "Without `final_size`, check that the critical crack is small against the section."
+                Notice(
+                    "crack-end-unchecked",
+                    "Without `final_size`, check that the critical crack is small against the section.",
+                )
             )
         if not self.fatigue_limit and ((depth < _LONG_CRACK) & (peak > 0)).any():
             warnings.append(
-                "A crack less than 1 mm deep can grow faster than Paris's law says, and below the threshold. "
-                "Give `threshold` and `fatigue_limit` for El Haddad's correction."
+                Notice(
+                    "short-crack",
+                    "A crack less than 1 mm deep can grow faster than Paris's law says, and below the threshold. "
+                    "Give `threshold` and `fatigue_limit` for El Haddad's correction.",
+                )
             )
         if self.threshold and (np.isinf(cycles) & (peak > 0)).any():
             warnings.append(
-                "The threshold has no scatter here: an unlimited life needs a lower bound for it."
+                Notice(
+                    "threshold-scatter",
+                    "The threshold has no scatter here: an unlimited life needs a lower bound for it.",
+                )
             )
         # Eq. 2.205, in which the crack's depth cancels.
         needed = 2 * shape_at(self.location).geometry_factor * float(peak.max(initial=0))
@@ -219,7 +237,11 @@ class CrackGrowth:
                 "Give `yield_strength` to check." if self.yield_strength is None else "Expect fewer cycles."
             )
             warnings.append(
-                f"The plastic zone is too large for Paris's law below a yield strength of {needed:.4g} MPa. {verdict}"
+                Notice(
+                    "plastic-zone",
+                    f"The plastic zone is too large for Paris's law below a yield strength of "
+                    f"{needed:.4g} MPa. {verdict}",
+                )
             )
         return warnings
 

@@ -15,6 +15,7 @@ from weaklink_core.defects.models import DefectModel, inputs_of
 from weaklink_core.defects.sampling import Sample, design_points, normal_points
 from weaklink_core.defects.scatter import InputScatter, parse_scatter
 from weaklink_core.errors import InputError, located, suggest
+from weaklink_core.notices import Notice
 
 SAMPLES = 16384
 
@@ -113,16 +114,23 @@ class ReliableDiagram:
         both = np.reshape(pairs, (*sizes.shape, 2))
         return Estimate(both[..., 0], both[..., 1])
 
-    def warnings(self, sizes: ArrayLike) -> list[str]:
+    def warnings(self, sizes: ArrayLike) -> list[Notice]:
         warnings = self.model.warnings(sizes, self.loading)
         if not self._varying and self.reliability != 0.5:
-            warnings.append("No input has scatter, so the reliability has no effect. Give `scatter`.")
+            warnings.append(
+                Notice(
+                    "no-scatter", "No input has scatter, so the reliability has no effect. Give `scatter`."
+                )
+            )
         for name, scatter in self._varying.items():
             is_strength = name not in ("size", "amplitude") and scatter.distribution == "normal"
             if is_strength and NormalDist().cdf(-1 / scatter.variation) > 0.01 * (1 - self.reliability):
                 warnings.append(
-                    f"With {scatter}, `{name}` is negative often enough to matter at this reliability. "
-                    "Use lognormal or weibull."
+                    Notice(
+                        "negative-strength",
+                        f"With {scatter}, `{name}` is negative often enough to matter at this reliability. "
+                        "Use lognormal or weibull.",
+                    )
                 )
         return warnings
 

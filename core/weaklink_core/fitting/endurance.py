@@ -14,6 +14,7 @@ from weaklink_core.fitting.posterior import quantile_grid
 from weaklink_core.fitting.profile import Profile
 from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.hazard.part import log_hazard_of, solve_rising
+from weaklink_core.notices import Notice
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.protocol import Strength
 
@@ -87,7 +88,7 @@ def median_amplitude(strength: Strength, specimen: Specimen) -> float | None:
     return solve_rising(excess, strength.median / specimen.peak)
 
 
-def _about_fit(intervals: Mapping[str, Interval], confidence: float, measure: Goodness) -> Iterator[str]:
+def _about_fit(intervals: Mapping[str, Interval], confidence: float, measure: Goodness) -> Iterator[Notice]:
     open_ends = [
         f"{name} has no {side} bound"
         for name, ends in intervals.items()
@@ -95,26 +96,29 @@ def _about_fit(intervals: Mapping[str, Interval], confidence: float, measure: Go
         if end is None
     ]
     if open_ends:
-        yield (
+        yield Notice(
+            "fit-unbounded",
             f"The tests do not fix the parameters: at {100 * confidence:g} % confidence, {' and '.join(open_ends)}. "
-            "Do not size a part with this fit. Test more specimens, over a wider range of stress."
+            "Do not size a part with this fit. Test more specimens, over a wider range of stress.",
         )
     if measure.p_value is not None and measure.p_value < _POOR_FIT:
-        yield (
+        yield Notice(
+            "poor-fit",
             f"The model describes the tests poorly (p = {measure.p_value:.2g}), and the intervals do not allow for "
-            "that. Look at the plot, and try another model or domain."
+            "that. Look at the plot, and try another model or domain.",
         )
 
 
-def _about_cycles(series: FatigueSeries) -> Iterator[str]:
+def _about_cycles(series: FatigueSeries) -> Iterator[Notice]:
     known = ~np.isnan(series.cycles)
     stopped, longest = (
         series.cycles[known & series.runout],
         series.cycles[known & ~series.runout].max(initial=0),
     )
     if early := int((stopped < longest).sum()):
-        yield (
+        yield Notice(
+            "early-runouts",
             f"{early} of the run-outs stopped before {longest:.4g} cycles, at which another specimen broke. They "
             "count as unbroken, which may overstate the strength. Choose one limit of cycles, and mark as run-outs "
-            "the tests that reached it."
+            "the tests that reached it.",
         )

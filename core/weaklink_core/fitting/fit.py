@@ -7,6 +7,7 @@ from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 from weaklink_core.fitting.series import FatigueSeries
 from weaklink_core.fitting.uncertainty import Draws, QuantileGrid
+from weaklink_core.notices import Notice
 
 Interval = tuple[float | None, float | None]
 """None stands for an end that the tests leave open."""
@@ -56,7 +57,7 @@ class Fit:
     """The nominal amplitude that breaks half of each kind of specimen."""
     criterion: dict[str, Any] | None
     """As a job's table, where the parameters depend on it."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     goodness: Goodness | FieldGoodness
     series: FatigueSeries
     uncertainty: QuantileGrid | Draws | None

@@ -10,13 +10,14 @@ from weaklink_core.mesh.geometry import length_tolerance, used_points
 from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.mesh.patches import Domain, Patches
 from weaklink_core.mesh.region import Region
+from weaklink_core.notices import Notice
 from weaklink_core.tensors import to_matrix
 
 _FEW_ELEMENTS = {2: 2, 3: 5}
 """By the dimension of the mesh."""
 
 
-def concentrated_hazard(mesh: Mesh, domain: Domain, shares: Floats) -> list[str]:
+def concentrated_hazard(mesh: Mesh, domain: Domain, shares: Floats) -> list[Notice]:
     """Warn when a few elements hold most of the hazard, and far more than their size explains."""
     of_element = domain.per_element(shares, mesh.element_count)
     few = _FEW_ELEMENTS[max(block.shape.dimension for block in mesh.blocks)]
@@ -31,12 +32,17 @@ def concentrated_hazard(mesh: Mesh, domain: Domain, shares: Floats) -> list[str]
         return []
     others = f" and {len(worst) - 1} more" if len(worst) > 1 else ""
     return [
-        f"{share:.0%} of the hazard sits in few elements ({mesh.name_element(worst[0])}{others}). That points "
-        "to a singularity or too coarse a mesh: refine there, or leave the spot out with `region`."
+        Notice(
+            "coarse-mesh",
+            f"{share:.0%} of the hazard sits in few elements ({mesh.name_element(worst[0])}{others}). That points "
+            "to a singularity or too coarse a mesh: refine there, or leave the spot out with `region`.",
+        )
     ]
 
 
-def symmetry_cuts(region: Region, sites: Sites, shares: Floats, symmetry: float, scale: float) -> list[str]:
+def symmetry_cuts(
+    region: Region, sites: Sites, shares: Floats, symmetry: float, scale: float
+) -> list[Notice]:
     """Warn of large flat faces at the model's border that carry hazard and do not behave as free surface.
 
     `scale` is the file's length unit in mm.
@@ -70,7 +76,7 @@ def symmetry_cuts(region: Region, sites: Sites, shares: Floats, symmetry: float,
     return warnings
 
 
-def touching_faces(region: Region, sites: Sites, shares: Floats) -> list[str]:
+def touching_faces(region: Region, sites: Sites, shares: Floats) -> list[Notice]:
     """Warn of surface hazard on faces that lie against other faces, as where bodies are tied or in contact."""
     probe = Probe(region.mesh, sites)
     described = [_face_frames(Rays(region.mesh, sites, probe, group)) for group in region.surface.groups]
@@ -92,8 +98,11 @@ def touching_faces(region: Region, sites: Sites, shares: Floats) -> list[str]:
         return []
     element = region.mesh.name_element(region.surface.elements[touching[shares[touching].argmax()]])
     return [
-        f"{share:.0%} of the surface hazard is on faces that touch other faces, such as on {element}. If the "
-        "bodies are tied or in contact there, list those faces in `not_surface`."
+        Notice(
+            "joined-faces",
+            f"{share:.0%} of the surface hazard is on faces that touch other faces, such as on {element}. If the "
+            "bodies are tied or in contact there, list those faces in `not_surface`.",
+        )
     ]
 
 
@@ -128,7 +137,7 @@ def _describe_faces(faces: Patches, sites: Sites) -> tuple[Floats, Floats, Float
     return normals, coordinates.mean(axis=1), tractions
 
 
-def _cut_warning(normal: Floats, offset: float, share: float) -> str:
+def _cut_warning(normal: Floats, offset: float, share: float) -> Notice:
     axis = int(normal.argmax())
     if normal[axis] > 1 - 1e-8:
         name = f"{'xyz'[axis]}={offset + 0.0:.6g}"
@@ -136,7 +145,8 @@ def _cut_warning(normal: Floats, offset: float, share: float) -> str:
     else:
         place = "with normal ({:.3f}, {:.3f}, {:.3f})".format(*normal)
         remedy = "put it in a set and name that in `not_surface`"
-    return (
+    return Notice(
+        "symmetry-cut",
         f"The flat face {place} carries {share:.0%} of the surface hazard and looks like a symmetry cut or a "
-        f"support. If it is no free surface of the real part, {remedy}."
+        f"support. If it is no free surface of the real part, {remedy}.",
     )

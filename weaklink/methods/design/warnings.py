@@ -8,12 +8,13 @@ from weaklink.job.schema import Job
 from weaklink.methods.findings import recounting_warning
 from weaklink_core.design.chain import Design
 from weaklink_core.hazard.assessment import Assessment
+from weaklink_core.notices import Notice
 
 _LEAST_AREA_RATIO = 0.1
 _LEAST_INTERNAL_VOLUME = 400.0
 
 
-def design_warnings(design: Design, job: Job, assessment: Assessment) -> list[str]:
+def design_warnings(design: Design, job: Job, assessment: Assessment) -> list[Notice]:
     table = job.design or DesignTable()
     return [
         *_about_statics(design),
@@ -27,61 +28,73 @@ def design_warnings(design: Design, job: Job, assessment: Assessment) -> list[st
     ]
 
 
-def _about_statics(design: Design) -> Iterator[str]:
+def _about_statics(design: Design) -> Iterator[Notice]:
     mesh, yielding, rupture = design.part.region.mesh, design.statics.yielding, design.statics.rupture
     if rupture.is_excessive:
-        yield (
+        yield Notice(
+            "above-strength",
             f"The stress at {mesh.name_node(rupture.point)} reaches {rupture.stress:.0f} MPa, above the material's "
             f"{'tensile' if rupture.strength == design.zone.material.tensile_strength else 'compressive'} strength "
-            f"of {rupture.strength:.0f} MPa. If that is a singular spot, such as a support, leave it out."
+            f"of {rupture.strength:.0f} MPa. If that is a singular spot, such as a support, leave it out.",
         )
     if yielding.is_excessive:
-        yield (
+        yield Notice(
+            "above-yield",
             f"The von Mises stress at {mesh.name_node(yielding.point)} reaches {yielding.stress:.0f} MPa, above the "
             f"yield strength of {yielding.strength:.0f} MPa. An elastic solution and a stress-life curve are "
-            "doubtful there."
+            "doubtful there.",
         )
 
 
-def _about_loads(design: Design, job: Job) -> Iterator[str]:
+def _about_loads(design: Design, job: Job) -> Iterator[Notice]:
     row = design.critical
     if design.passes and design.used[row] > 1:
-        yield (
+        yield Notice(
+            "overload-fails",
             "The pass hangs on no cycle exceeding the fatigue limit at the critical point. After one overload, "
             f"the cycles below it count too: their damage sum is {design.usage.damage_sum[row]:.4g}, where "
-            f"{design.allowed_damage[row]:g} is allowed, and the part fails."
+            f"{design.allowed_damage[row]:g} is allowed, and the part fails.",
         )
     if design.zone.limit_falls and design.life < design.total_cycles:
-        yield (
+        yield Notice(
+            "falling-limit",
             "With internal nucleation the fatigue limit falls as the cycles go on. `life` takes the limit at the job's "
-            "cycles, so a job of fewer cycles may pass beyond that life."
+            "cycles, so a job of fewer cycles may pass beyond that life.",
         )
     if all(load.is_static for load in design.part.loads):
-        yield "No block has an amplitude, so the verdict says nothing of fatigue."
+        yield Notice("static-load", "No block has an amplitude, so the verdict says nothing of fatigue.")
     for index, table in enumerate(job.load):
         if table.series and table.repeats == 1 and design.passes and design.deciding is not None:
-            yield (
+            yield Notice(
+                "single-pass",
                 f"[[load]] {index + 1}: the verdict is for a single pass of this history, which exceeds the fatigue "
-                "limit. If it repeats, give its `cycles`."
+                "limit. If it repeats, give its `cycles`.",
             )
         yield from recounting_warning(design.part.loads[index], index, design.gain_by_recounting(index))
 
 
-def _about_input(design: Design, table: DesignTable) -> Iterator[str]:
+def _about_input(design: Design, table: DesignTable) -> Iterator[Notice]:
     zone, material = design.zone, design.zone.material
     if table.roughness is None and table.roughness_factor is None and not zone.is_internal:
-        yield "[design] has no `roughness` or `roughness_factor`, so the surface was taken as polished."
+        yield Notice(
+            "default-roughness",
+            "[design] has no `roughness` or `roughness_factor`, so the surface was taken as polished.",
+        )
     is_estimated = material.fatigue_limit == material.rules.fatigue_limit(material.statics)
     if is_estimated and material.tensile_strength > material.rules.strongest:
-        yield (
+        yield Notice(
+            "estimated-limit",
             f"The formula for the fatigue limit holds up to a tensile strength of {material.rules.strongest:g} MPa, "
-            f"and this steel has {material.tensile_strength:.0f} MPa. Give a tested `fatigue_limit`."
+            f"and this steel has {material.tensile_strength:.0f} MPa. Give a tested `fatigue_limit`.",
         )
     if design.leader.strength.diagram.reversed_limit > material.yield_strength:
-        yield "The part's fatigue limit exceeds the yield strength, above which the Haigh diagram does not hold."
+        yield Notice(
+            "above-yield",
+            "The part's fatigue limit exceeds the yield strength, above which the Haigh diagram does not hold.",
+        )
 
 
-def _about_size(design: Design) -> Iterator[str]:
+def _about_size(design: Design) -> Iterator[Notice]:
     zone, leader, is_iron = design.zone, design.leader, design.zone.material.rules.is_cast
     ratio, point_method = (
         leader.effective_area / zone.material.reference_area,
@@ -90,63 +103,76 @@ def _about_size(design: Design) -> Iterator[str]:
     if ratio >= _LEAST_AREA_RATIO:
         return
     if zone.defects and is_iron and not leader.subsurface:
-        yield (
+        yield Notice(
+            "small-notch",
             f"The effective area is {ratio:.2g} of the specimens'. Below {_LEAST_AREA_RATIO} the defect "
-            f"distribution alone underrates a notch in iron: Kauppila (2020) adds {point_method}."
+            f"distribution alone underrates a notch in iron: Kauppila (2020) adds {point_method}.",
         )
     if not (design.given.size_factor or zone.defects):
         advice = 'size_method = "defect_distribution"' + (f" with {point_method}" if is_iron else "")
-        yield (
+        yield Notice(
+            "small-notch",
             f"The effective area is {ratio:.2g} of the specimens', and Kauppila (2020) trusts the weakest link down to "
             f"{_LEAST_AREA_RATIO}. The size factor of {leader.strength.size_factor:.3f} may be too favourable."
-            + ("" if zone.is_internal else f" It advises {advice} in [design].")
+            + ("" if zone.is_internal else f" It advises {advice} in [design]."),
         )
 
 
-def _about_volume(design: Design, assessment: Assessment) -> Iterator[str]:
+def _about_volume(design: Design, assessment: Assessment) -> Iterator[Notice]:
     zone, population = design.zone, assessment.leading
     if "volume" not in population.domains:
         return
     volume = assessment.symmetry * math.exp(population.effective_sizes["volume"].log_total)
     if zone.is_internal and not zone.material.rules.is_cast and volume < _LEAST_INTERNAL_VOLUME:
-        yield (
+        yield Notice(
+            "wrong-nucleation",
             f"The knee for internal nucleation holds from an effective volume of {_LEAST_INTERNAL_VOLUME:g} mm^3, "
-            f"and this part has {volume:.3g}. Its cracks probably start at the surface."
+            f"and this part has {volume:.3g}. Its cracks probably start at the surface.",
         )
     inside, on_surface = population.samples["volume"].peak, population.samples["surface"].peak
     if not zone.is_internal and inside > 1.05 * on_surface:
-        yield (
+        yield Notice(
+            "wrong-nucleation",
             f"The equivalent stress reaches {inside:.4g} MPa off the free surface and {on_surface:.4g} MPa on it. "
-            'The verdict covers only the surface: check that spot, or use nucleation = "internal".'
+            'The verdict covers only the surface: check that spot, or use nucleation = "internal".',
         )
 
 
-def _about_distance(design: Design) -> Iterator[str]:
+def _about_distance(design: Design) -> Iterator[Notice]:
     zone, leader, site = design.zone, design.leader, design.sites[design.critical]
     if leader.subsurface is None:
         return
     if not zone.material.rules.is_cast:
-        yield "For steel Kauppila (2020) keeps `critical_distance_method` for singular stress, as in fretting."
+        yield Notice(
+            "distance-not-advised",
+            "For steel Kauppila (2020) keeps `critical_distance_method` for singular stress, as in fretting.",
+        )
     if leader.strength.size_factor > 1 and not (zone.defects or design.given.size_factor):
-        yield (
+        yield Notice(
+            "distance-not-advised",
             "The weakest link's size factor and the critical distance both favour a notch. Kauppila (2020) combines "
-            'the latter only with size_method = "defect_distribution".'
+            'the latter only with size_method = "defect_distribution".',
         )
     if leader.subsurface.is_too_thin[site]:
-        yield "At the critical point the model is too thin for the critical distance, so the surface stress counts."
+        yield Notice(
+            "too-thin",
+            "At the critical point the model is too thin for the critical distance, so the surface stress counts.",
+        )
     elif (spacing := leader.subsurface.node_spacing[site]) > leader.critical_distances[site] / 2:
-        yield (
+        yield Notice(
+            "coarse-depth",
             f"The mesh is too coarse for `critical_distance_method`: at the critical point its nodes lie "
-            f"{spacing:.3g} mm apart in depth. Refine to {leader.critical_distances[site] / 2:.3g} mm or less."
+            f"{spacing:.3g} mm apart in depth. Refine to {leader.critical_distances[site] / 2:.3g} mm or less.",
         )
     elif design.support_factor < 1.001:
-        yield (
+        yield Notice(
+            "distance-no-gain",
             "The critical distance gains nothing at the critical point. If that lies on a flat side next to a "
-            "notch, list the side in `not_surface`."
+            "notch, list the side in `not_surface`.",
         )
 
 
-def _about_gradient(design: Design, table: DesignTable) -> Iterator[str]:
+def _about_gradient(design: Design, table: DesignTable) -> Iterator[Notice]:
     from_mesh, site = design.leader.from_mesh, design.above[design.critical]
     if from_mesh is None or not design.total_cycles or table.slope:
         return
@@ -155,24 +181,32 @@ def _about_gradient(design: Design, table: DesignTable) -> Iterator[str]:
         from_mesh.node_spacing[site],
     )
     if from_mesh.is_too_thin[site]:
-        yield (
+        yield Notice(
+            "coarse-gradient",
             f"At the critical point the model has no stress at the critical distance, {depth:.3g} mm deep, so the "
-            "gradient was taken over less, or as zero. Check it, or give `stress_gradient`."
+            "gradient was taken over less, or as zero. Check it, or give `stress_gradient`.",
         )
     elif spacing > depth / 2:
-        yield (
+        yield Notice(
+            "coarse-gradient",
             f"The mesh is too coarse for the stress gradient: at the critical point its nodes lie {spacing:.3g} mm "
             f"apart in depth, and the critical distance is {depth:.3g} mm. Refine to half of that or less, "
-            "or give `stress_gradient`."
+            "or give `stress_gradient`.",
         )
 
 
-def _about_means(design: Design, table: DesignTable) -> Iterator[str]:
+def _about_means(design: Design, table: DesignTable) -> Iterator[Notice]:
     material, greatest_mean = design.zone.material, design.usage.greatest_mean[design.critical]
     for sized, result in zip(design.loads, design.at_critical, strict=True):
         if result.curves.median_limit[0] == 0:
             least, greatest = sized.strength.diagram.ends
-            yield f"A mean stress lies outside the Haigh diagram, {least:.0f} to {greatest:.0f} MPa: the part fails."
+            yield Notice(
+                "mean-outside-haigh",
+                f"A mean stress lies outside the Haigh diagram, {least:.0f} to {greatest:.0f} MPa: the part fails.",
+            )
             return
     if not table.slope and greatest_mean > material.rules.greatest_mean_share * material.tensile_strength:
-        yield "The S-N slope's formula holds up to a mean of 0.6 times the tensile strength; beyond, 3 was taken."
+        yield Notice(
+            "default-slope",
+            "The S-N slope's formula holds up to a mean of 0.6 times the tensile strength; beyond, 3 was taken.",
+        )

@@ -14,6 +14,7 @@ from weaklink_core.fitting.fit import Fit
 from weaklink_core.fitting.series import FatigueSeries, Specimen
 from weaklink_core.fitting.sn.field import fit_field
 from weaklink_core.hazard.distribution import StressDistribution
+from weaklink_core.notices import Notice
 from weaklink_core.strength.sn import MEASURES
 
 
@@ -40,7 +41,7 @@ def field_of(path: Path, tests: Tests, options: Options) -> Fit:
     return replace(found, warnings=(*found.warnings, *tests.warnings, *warnings))
 
 
-def _about_conditions(tests: Tests) -> list[str]:
+def _about_conditions(tests: Tests) -> list[Notice]:
     """A field is of one kind of specimen under one kind of load."""
     values = {key: set(column[~np.isnan(column)].tolist()) for key, column in tests.conditions.items()}
     kinds = {fold(name) for name in tests.specimen if is_specimen(name)}
@@ -48,11 +49,17 @@ def _about_conditions(tests: Tests) -> list[str]:
         if count > 1:
             raise InputError(f"the tests differ in {key}, and an S-N field is of one. Fit each by itself.")
     warnings = [
-        f"The tests are at R = {ratio:g}, so this fit holds only at that ratio, with no mean-stress correction."
+        Notice(
+            "one-ratio",
+            f"The tests are at R = {ratio:g}, so this fit holds only at that ratio, with no mean-stress correction.",
+        )
         for ratio in values.get("ratio", set()) - {-1.0}
     ]
     if kinds - {"axial"}:
         warnings.append(
-            "Column 'specimen' was not used: the stress was taken as uniform over the reference size."
+            Notice(
+                "column-ignored",
+                "Column 'specimen' was not used: the stress was taken as uniform over the reference size.",
+            )
         )
     return warnings

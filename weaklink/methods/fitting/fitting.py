@@ -23,6 +23,7 @@ from weaklink_core.fitting.families import FAMILIES
 from weaklink_core.fitting.fit import Fit
 from weaklink_core.fitting.series import FatigueSeries
 from weaklink_core.fitting.sn.field import FIELDS
+from weaklink_core.notices import Notice, ranked
 from weaklink_core.work import Worker
 
 _PLAUSIBLE_STRESS = (1.0, 5000.0)
@@ -73,8 +74,12 @@ def fit_with(worker: Worker, arguments: Mapping[str, Any]) -> Fit:
     else:
         found, inputs = _limit_of(path, tests, options, worker)
     if not _PLAUSIBLE_STRESS[0] <= (greatest := tests.stress.max()) <= _PLAUSIBLE_STRESS[1]:
-        warning = f"The tests reach {greatest:.4g} MPa. If that is another unit, name it: `stress (Pa)`."
+        warning = Notice(
+            "implausible-units",
+            f"The tests reach {greatest:.4g} MPa. If that is another unit, name it: `stress (Pa)`.",
+        )
         found = replace(found, warnings=(*found.warnings, warning))
+    found = replace(found, warnings=tuple(ranked(found.warnings)))
     if out:
         _write(found, out, inputs)
     return found

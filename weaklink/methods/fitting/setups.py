@@ -13,6 +13,7 @@ from weaklink_adapters.text.header import fold
 from weaklink_core.arrays import Ints
 from weaklink_core.errors import InputError, located, suggest
 from weaklink_core.fitting.specimens import BARS
+from weaklink_core.notices import Notice
 
 _BARS = {fold(name): name for name in BARS}
 
@@ -39,7 +40,7 @@ class Meshed:
 Setup = Bar | Meshed
 
 
-def setups_of(path: Path, tests: Tests, options: Options) -> tuple[list[Setup], Ints, list[str]]:
+def setups_of(path: Path, tests: Tests, options: Options) -> tuple[list[Setup], Ints, list[Notice]]:
     """The different setups in order of appearance, each test's index among them, and warnings."""
     names, folder, warnings = _specimen_names(path, tests, options)
     numbers: dict[Setup, int] = {}
@@ -60,7 +61,7 @@ def setups_of(path: Path, tests: Tests, options: Options) -> tuple[list[Setup], 
     return list(numbers), np.array(indices), warnings
 
 
-def _specimen_names(path: Path, tests: Tests, options: Options) -> tuple[list[str], Path, list[str]]:
+def _specimen_names(path: Path, tests: Tests, options: Options) -> tuple[list[str], Path, list[Notice]]:
     """A name for each test, the folder that jobs are sought in, and warnings."""
     named, labels = options.specimen, list(dict.fromkeys(tests.specimen))
     if named is None:
@@ -77,8 +78,11 @@ def _specimen_names(path: Path, tests: Tests, options: Options) -> tuple[list[st
     warnings = []
     if 1 < len(set(map(fold, labels))) <= len(tests.specimen) / 2:
         warnings.append(
-            f"Column 'specimen' has groups ({', '.join(labels[:5])}), but all tests were taken as {named}. If they "
-            "differ in geometry, name each one's kind or job in that column, and leave out --specimen."
+            Notice(
+                "specimen-groups",
+                f"Column 'specimen' has groups ({', '.join(labels[:5])}), but all tests were taken as {named}. If they "
+                "differ in geometry, name each one's kind or job in that column, and leave out --specimen.",
+            )
         )
     return [named] * len(tests.specimen), Path(), warnings
 

@@ -19,6 +19,7 @@ from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.series import Specimen
 from weaklink_core.fitting.specimens import equivalent_per_nominal, meshed, round_bar
 from weaklink_core.hazard.assessment import Population
+from weaklink_core.notices import Notice
 from weaklink_core.strength.protocol import parameters_of
 from weaklink_core.strength.weibull import Weibull
 from weaklink_core.work import Worker
@@ -35,7 +36,7 @@ class Specimens:
     """None where every criterion gives the same."""
     ratio: float
     """That for which the strength holds: -1, unless the criterion ignores a mean stress."""
-    warnings: list[str]
+    warnings: list[Notice]
     inputs: list[Path]
 
 
@@ -65,13 +66,16 @@ def build_specimens(setups: Sequence[Setup], options: Options, worker: Worker) -
             name += f" ({len(specimens) + 1})"
         specimen, own_warnings, sources = _from_job(name, job_file, criterion, options, worker)
         specimens.append(specimen)
-        warnings += [f"{name}: {each}" for each in own_warnings]
+        warnings += [each.about(name) for each in own_warnings]
         inputs += sources
         ratios.add(next(each for each in (job_file.job.load[0].ratio, setup.ratio, -1.0) if each is not None))
     ratio = _ratio_of_strength(criterion, ratios)
     if ratio != -1:
         warnings.append(
-            f"The criterion ignores mean stress, so this fit holds only for loads at R = {ratio:g}."
+            Notice(
+                "one-ratio",
+                f"The criterion ignores mean stress, so this fit holds only for loads at R = {ratio:g}.",
+            )
         )
     name = next(name for name, kind in CRITERIA.items() if kind is type(criterion))
     table = {"name": name, **parameters_of(criterion)} if matters else None
@@ -95,7 +99,7 @@ def _read_job(setup: Meshed) -> JobFile:
     return job_file
 
 
-def _criterion(options: Options, jobs: Sequence[JobFile], matters: bool) -> tuple[Criterion, list[str]]:
+def _criterion(options: Options, jobs: Sequence[JobFile], matters: bool) -> tuple[Criterion, list[Notice]]:
     if options.criterion or options.k is not None:
         table = CriterionTable(name=options.criterion or "findley", k=options.k)
         takes_m = "m" in choose("criterion", table.name, CRITERIA).__dataclass_fields__
@@ -117,7 +121,12 @@ def _criterion(options: Options, jobs: Sequence[JobFile], matters: bool) -> tupl
                 )
     if criteria or not matters:
         return criteria[0] if criteria else VonMises(), []
-    return VonMises(), ["The fit depends on the criterion, and von_mises was taken. Choose with --criterion."]
+    return VonMises(), [
+        Notice(
+            "default-criterion",
+            "The fit depends on the criterion, and von_mises was taken. Choose with --criterion.",
+        )
+    ]
 
 
 def _ratio_of_strength(criterion: Criterion, ratios: set[float]) -> float:
@@ -133,7 +142,7 @@ def _ratio_of_strength(criterion: Criterion, ratios: set[float]) -> float:
 
 def _from_job(
     name: str, job_file: JobFile, criterion: Criterion, options: Options, worker: Worker
-) -> tuple[Specimen, list[str], list[Path]]:
+) -> tuple[Specimen, list[Notice], list[Path]]:
     """With warnings, and the files that were read."""
     part, nominal = read_part(job_file), options.nominal_stress or 1.0
     loading = build_loading(job_file, len(part.model.cases))

@@ -6,6 +6,7 @@ from typing import Any
 
 from weaklink_core.defects.paris import PARIS_LAWS, CrackGrowth, ParisLaw, Stage
 from weaklink_core.errors import InputError, suggest
+from weaklink_core.notices import Notice, listed
 from weaklink_core.strength.protocol import require_positive
 
 _GROWTH_KEYS = ("final_size", "toughness", "threshold", "fatigue_limit", "yield_strength", "location")
@@ -35,7 +36,7 @@ def describe_crack(options: Mapping[str, Any]) -> dict[str, Any]:
         "intensity_range": float(results[0].intensity_range),
         "probability": probabilities,
         "cycles": [float(each.cycles) if math.isfinite(each.cycles) else None for each in results],
-        "warnings": growth.warnings(results[:1]) + _unit_warnings(law),
+        **listed(growth.warnings(results[:1]) + _unit_warnings(law)),
     }
 
 
@@ -56,11 +57,14 @@ def _law(options: Mapping[str, Any]) -> ParisLaw:
     return ParisLaw(tuple(Stage(*each) for each in zip(c, m, scatter or [0.0] * len(c), strict=True)))
 
 
-def _unit_warnings(law: ParisLaw) -> list[str]:
+def _unit_warnings(law: ParisLaw) -> list[Notice]:
     """At 10 MPa m^0.5, metals grow by about 1e-6 to 1e-3 mm per cycle."""
     rate = min(stage.c * 316.2**stage.m for stage in law.stages)
     if 1e-7 <= rate <= 1e-2:
         return []
     return [
-        f"The law gives {rate:.2g} mm per cycle at 316 MPa mm^0.5, unusual for a metal. Check the units of c."
+        Notice(
+            "implausible-units",
+            f"The law gives {rate:.2g} mm per cycle at 316 MPa mm^0.5, unusual for a metal. Check the units of c.",
+        )
     ]

@@ -24,6 +24,7 @@ from weaklink_core.defects.models import (
 )
 from weaklink_core.defects.reliability import SAMPLES, ReliableDiagram, scatters_for
 from weaklink_core.errors import InputError, located, suggest
+from weaklink_core.notices import Notice, listed
 from weaklink_core.strength.protocol import require_positive
 
 Options = Mapping[str, Any]
@@ -68,7 +69,7 @@ def describe_diagrams(options: Options) -> dict[str, Any]:
         content["identified"] = asdict(identified)
     if options["effects"]:
         content["effects"] = _effects(median, sizes, amplitude)
-    content["warnings"] = _warnings(content, diagrams or [median], measured)
+    content |= listed(_warnings(content, diagrams or [median], measured))
     if options["plot"]:
         _plot(options, diagrams or [median], sizes, measured)
     return content
@@ -149,21 +150,31 @@ def _effects(diagram: ReliableDiagram, sizes: Floats, amplitude: float | None) -
     return {"mean": effects.mean, "main": effects.main, "interactions": pairs}
 
 
-def _warnings(content: Options, diagrams: list[ReliableDiagram], measured: Measured | None) -> list[str]:
+def _warnings(content: Options, diagrams: list[ReliableDiagram], measured: Measured | None) -> list[Notice]:
     allowed = [each["allowable_size"] for each in (content, *content["curves"]) if "allowable_size" in each]
     sizes = content["sizes"] + [math.inf if size is None else size for size in allowed]
     warnings = [warning for diagram in diagrams for warning in diagram.warnings(sizes)]
     if 0 < max(content["sizes"]) < 5:
-        warnings.append("All sizes are very small. They are in micrometres, not millimetres.")
+        warnings.append(
+            Notice("implausible-units", "All sizes are very small. They are in micrometres, not millimetres.")
+        )
     if measured:
         warnings += measured.warnings
         if (worst := np.abs(content["tests"]["predicted"] / measured.limits - 1).max()) > 0.2:
             warnings.append(
-                f"The model misses a test by {100 * worst:.0f} %. Check the tests, or try another."
+                Notice(
+                    "poor-fit",
+                    f"The model misses a test by {100 * worst:.0f} %. Check the tests, or try another.",
+                )
             )
     if "identified" in content and None in (content["identified"]["interval"] or [None]):
-        warnings.append("The tests do not bound the affected depth on both sides. Test more defect sizes.")
-    return list(dict.fromkeys(warnings))
+        warnings.append(
+            Notice(
+                "fit-unbounded",
+                "The tests do not bound the affected depth on both sides. Test more defect sizes.",
+            )
+        )
+    return warnings
 
 
 def _plot(

@@ -21,6 +21,7 @@ from weaklink_core.errors import InputError
 from weaklink_core.hazard.assessment import Assessment, Population, fails_unloaded, peak_stress_load_factor
 from weaklink_core.hazard.part import probability_of
 from weaklink_core.mesh.region import narrowed
+from weaklink_core.notices import Notice
 from weaklink_core.strength.sn import FiniteLife
 
 _MINOR = 0.01
@@ -86,8 +87,11 @@ def weakest_link(
             warnings += population_warnings(part, population)
     if assessment.load_factor(0.5) is None and assessment.leading.peak > 0:
         warnings.append(
-            "No load factor gives a probability of 50 %: the preload alone passes it, the load adds nothing, "
-            "or the part holds too few inclusions."
+            Notice(
+                "no-load-factor",
+                "No load factor gives a probability of 50 %: the preload alone passes it, the load adds nothing, "
+                "or the part holds too few inclusions.",
+            )
         )
     return Findings(summary, warnings=warnings)
 
@@ -105,24 +109,28 @@ def _describe(population: Population, method: Method, weight: float, symmetry: f
     }
 
 
-def _about_method(method: Method) -> Iterator[str]:
+def _about_method(method: Method) -> Iterator[Notice]:
     fit = method.chosen.fit
     if fit and fit.criterion and fit.criterion != method.criterion_table:
-        yield (
+        yield Notice(
+            "criterion-differs",
             f"The fit depends on its criterion, {_keys(fit.criterion)}, and the job has "
-            f"{_keys(method.criterion_table)}. Use the same in both."
+            f"{_keys(method.criterion_table)}. Use the same in both.",
         )
     if (method.table.model_extra or {}).get("ratio", -1) != -1 and (
         method.criterion.feels_mean_stress or method.mean_stress.feels_mean_stress
     ):
-        yield "[strength] `ratio` and the criterion both allow for mean stress, so it counts twice. Remove `ratio`."
+        yield Notice(
+            "mean-stress-twice",
+            "[strength] `ratio` and the criterion both allow for mean stress, so it counts twice. Remove `ratio`.",
+        )
 
 
 def _keys(table: dict[str, Any]) -> str:
     return ", ".join(f"{key} = {value}" for key, value in table.items())
 
 
-def _overlaps(populations: Sequence[Population]) -> Iterator[str]:
+def _overlaps(populations: Sequence[Population]) -> Iterator[Notice]:
     for (first, one), (second, other) in combinations(enumerate(populations, 1), 2):
         if one.domain_name == other.domain_name == "surface":
             overlap = any((a & b).any() for a, b in zip(one.region.faces, other.region.faces, strict=True))
@@ -131,4 +139,7 @@ def _overlaps(populations: Sequence[Population]) -> Iterator[str]:
                 (one.region.elements & other.region.elements).any()
             )
         if overlap:
-            yield f"[[strength]] {first} and {second} overlap in their {one.domain_name}, where both hazards count."
+            yield Notice(
+                "populations-overlap",
+                f"[[strength]] {first} and {second} overlap in their {one.domain_name}, where both hazards count.",
+            )

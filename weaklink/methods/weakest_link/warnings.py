@@ -8,13 +8,14 @@ from weaklink.job.part import Part
 from weaklink_core.damage.left_out import between_loads
 from weaklink_core.hazard.assessment import Population
 from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts, touching_faces
+from weaklink_core.notices import Notice
 
 _NEXT_TO_NO_SHEAR = 0.05
 """As a share of Findley's damage."""
 _GREATER_CYCLE = 1.05
 
 
-def population_warnings(part: Part, population: Population) -> list[str]:
+def population_warnings(part: Part, population: Population) -> list[Notice]:
     shares = population.hazard.shares
     warnings = [*_about_load(population), *_between_loads(population)]
     warnings += concentrated_hazard(part.model.mesh, population.domain, shares)
@@ -25,46 +26,64 @@ def population_warnings(part: Part, population: Population) -> list[str]:
         warnings += touching_faces(population.region, population.sites, shares)
     elif population.region.is_skin:
         warnings.append(
-            "The region is a surface, so its volume is only the layer of elements behind it and depends on the "
-            'mesh. Name an element set, or use domain = "surface".'
+            Notice(
+                "surface-as-volume",
+                "The region is a surface, so its volume is only the layer of elements behind it and depends on the "
+                'mesh. Name an element set, or use domain = "surface".',
+            )
         )
     return warnings
 
 
-def _about_load(population: Population) -> Iterator[str]:
+def _about_load(population: Population) -> Iterator[Notice]:
     peak, median = population.peak, population.strength.median
     if peak <= 0:
-        yield "The equivalent stress is nowhere positive, so there is no hazard. Check `cases` and `factors`."
+        yield Notice(
+            "no-hazard",
+            "The equivalent stress is nowhere positive, so there is no hazard. Check `cases` and `factors`.",
+        )
         return
     if not 1e-3 < peak / median < 20:
-        yield (
+        yield Notice(
+            "implausible-units",
             f"The peak equivalent stress, {peak:.4g} MPa, is {peak / median:.3g} times the median strength. "
-            "Check `units`, and that [strength] is in MPa."
+            "Check `units`, and that [strength] is in MPa.",
         )
     if population.hazard.log_total == -np.inf:
-        yield "The stress is so far below the strength that the probability is zero, and the hazard map empty."
+        yield Notice(
+            "no-hazard",
+            "The stress is so far below the strength that the probability is zero, and the hazard map empty.",
+        )
     planes, damage = population.field.planes, population.findley_damage
     if planes is not None and damage is not None and population.hot_spots:
         site = population.hot_spots[0].site
         if planes[site, 1] < _NEXT_TO_NO_SHEAR * damage[site]:
-            yield (
+            yield Notice(
+                "static-load",
                 "The hot spot has next to no shear amplitude: Findley's damage there comes from static tension, "
-                "which alone causes no fatigue. Check that the load has `ratio` or several instants."
+                "which alone causes no fatigue. Check that the load has `ratio` or several instants.",
             )
             return
     if any(load.is_static for load in population.response.loads):
-        yield "A load of one instant was assessed as static. For a cycle, give `ratio` or several instants."
+        yield Notice(
+            "static-load",
+            "A load of one instant was assessed as static. For a cycle, give `ratio` or several instants.",
+        )
     elif population.sites.has_static and not population.response.feels_mean_stress:
-        yield "This criterion acts on the stress amplitude alone, so the preload has little or no effect."
+        yield Notice(
+            "preload-ignored",
+            "This criterion acts on the stress amplitude alone, so the preload has little or no effect.",
+        )
 
 
-def _between_loads(population: Population) -> Iterator[str]:
+def _between_loads(population: Population) -> Iterator[Notice]:
     if len(population.response.loads) > 1:
         sites = np.flatnonzero(population.sites.within(population.domain))
         changing, within = between_loads(population.field, sites)
         if changing > _GREATER_CYCLE * max(within, 0):
-            yield (
+            yield Notice(
+                "uncounted-cycles",
                 f"The change from one [[load]] to another is a cycle of {changing:.4g} MPa, and the greatest within "
                 f"any is of {within:.4g} MPa. That change is not counted in any result. If the loads alternate, add "
-                "it as a [[load]] of its own, or put them in order in one `series`."
+                "it as a [[load]] of its own, or put them in order in one `series`.",
             )

@@ -16,6 +16,7 @@ from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.errors import InputError
 from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.model import Model
+from weaklink_core.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,10 @@ def read_deck(path: Path, *, calculix: bool = False) -> Deck:
     warnings += _thickness_warnings(mesh, meshing.sections.by_default[rows])
     if not (structure.has_step or calculix):
         warnings.append(
-            f"{path.name} has no *Step, so nothing shows that it is whole. Check the element count."
+            Notice(
+                "cut-short",
+                f"{path.name} has no *Step, so nothing shows that it is whole. Check the element count.",
+            )
         )
     model = Model(
         naming.mesh(),
@@ -74,23 +78,26 @@ def read_deck(path: Path, *, calculix: bool = False) -> Deck:
     return Deck(model, types, oriented, rotations, left_out_labels, joints, structure.local_output)
 
 
-def _joint_warnings(joints: tuple[str, ...], general_contact: bool) -> Iterator[str]:
+def _joint_warnings(joints: tuple[str, ...], general_contact: bool) -> Iterator[Notice]:
     if joints:
-        yield (
+        yield Notice(
+            "joined-faces",
             "The deck ties surfaces or puts them in contact. Their faces count as free surface unless "
-            f"`not_surface` lists them: {json.dumps(joints, ensure_ascii=False)}."
+            f"`not_surface` lists them: {json.dumps(joints, ensure_ascii=False)}.",
         )
     if general_contact:
-        yield (
+        yield Notice(
+            "joined-faces",
             "The deck has general contact. Faces that touch count as free surface unless `not_surface` lists "
-            "a surface that holds them."
+            "a surface that holds them.",
         )
 
 
-def _thickness_warnings(mesh: Mesh, by_default: Mask) -> Iterator[str]:
+def _thickness_warnings(mesh: Mesh, by_default: Mask) -> Iterator[Notice]:
     groups = zip(mesh.blocks, np.split(by_default, mesh.offsets[1:-1]), strict=True)
     if count := sum(chosen.sum() for block, chosen in groups if block.thickness is not None):
-        yield (
+        yield Notice(
+            "default-thickness",
             f"The sections of {count} plane elements give no thickness. It is 1, as in the solver, unless "
-            "`thickness` in [model] gives the real one."
+            "`thickness` in [model] gives the real one.",
         )

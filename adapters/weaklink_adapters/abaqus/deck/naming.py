@@ -16,6 +16,7 @@ from weaklink_core.arrays import Ints, Mask
 from weaklink_core.errors import located
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.surface import free_faces
+from weaklink_core.notices import Notice
 
 # A face is held as one number: element * _FACES + face.
 _FACES = 8
@@ -38,7 +39,7 @@ class Naming:
         self._renamed: dict[str, str] = {}
         self._bare: dict[str, str] = {}
         self._free_faces: list[Mask] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         for scope in meshing.scopes:
             self._read(scope)
         for name, members in self._surfaces.items():
@@ -111,7 +112,7 @@ class Naming:
         if "GENERATE" not in card.parameters:
             raise card.error(fault)
         if thing == "element" and not self.warnings:
-            self.warnings.append(str(card.error(fault)))
+            self.warnings.append(Notice("cut-short", str(card.error(fault))))
 
     def _surface(self, card: Card, scope: Scope) -> dict[str, Ints]:
         """Analytical, cutting and cropped surfaces give nothing, so a job cannot name them."""

@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 from weaklink_adapters.abaqus.deck.card import Card, Piece, split_fields, squeezed
 from weaklink_adapters.text.decoding import LARGEST_TEXT, read_utf8
 from weaklink_core.errors import InputError
+from weaklink_core.notices import Notice
 
 DEEPEST_INCLUDE = 16
 MOST_INCLUDES = 5000
@@ -25,7 +26,7 @@ class Scan:
     main: Path
     cards: list[Card] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     size: int = 0
 
     def read(self, path: Path, parents: tuple[Path, ...] = ()) -> None:
@@ -50,7 +51,10 @@ class Scan:
         last_line = content[content.rfind(b"\n") + 1 :].strip()
         if parents and last_line[-1:].isdigit() and self.cards and self.cards[-1].keyword in _TAKE_INPUT:
             self.warnings.append(
-                f"{path.name} ends in a number with no line end after it. Check that it is not cut short."
+                Notice(
+                    "cut-short",
+                    f"{path.name} ends in a number with no line end after it. Check that it is not cut short.",
+                )
             )
 
     def _include(self, card: Card, parents: tuple[Path, ...]) -> None:
@@ -74,7 +78,10 @@ class Scan:
         for folder in folders if written.anchor else ():
             if found := _in_any_case(folder / written.name):
                 self.warnings.append(
-                    f"The deck includes {name}, which is not there. {found} was read instead."
+                    Notice(
+                        "include-replaced",
+                        f"The deck includes {name}, which is not there. {found} was read instead.",
+                    )
                 )
                 return found
         raise card.error(f"names the file '{name}', which is not there. Copy it to the deck's folder.")

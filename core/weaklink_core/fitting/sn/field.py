@@ -15,6 +15,7 @@ from weaklink_core.fitting.sn.lines import one_line, two_lines
 from weaklink_core.fitting.sn.lives import Lives, least_squares
 from weaklink_core.fitting.sn.search import Search
 from weaklink_core.fitting.uncertainty import Draws
+from weaklink_core.notices import Notice
 from weaklink_core.strength import STRENGTH_MODELS
 from weaklink_core.strength.sn import DAMAGE_REACH, MEASURES
 
@@ -75,8 +76,11 @@ def fit_field(
         warnings += _about_least_squares(lives, lines, bounds)
     elif not has_knee and 0 < regression.exponent < -_PULLED / lines["slope"]:
         warnings.append(
-            f"The run-outs raise the exponent k from {regression.exponent:.3g}, that of the failures alone, to "
-            f"{-1 / lines['slope']:.3g}. The curve may have a knee: compare with --model bilinear."
+            Notice(
+                "possible-knee",
+                f"The run-outs raise the exponent k from {regression.exponent:.3g}, that of the failures alone, to "
+                f"{-1 / lines['slope']:.3g}. The curve may have a knee: compare with --model bilinear.",
+            )
         )
     return Fit(
         model=model,
@@ -125,7 +129,7 @@ def _require_enough(model: str, lives: Lives) -> None:
         )
 
 
-def _about_ends(intervals: Mapping[str, Interval], confidence: float) -> Iterator[str]:
+def _about_ends(intervals: Mapping[str, Interval], confidence: float) -> Iterator[Notice]:
     level = f"at {100 * confidence:g} % confidence"
     if loose := [name for name, ends in intervals.items() if None in ends and name not in _LAW]:
         advice = (
@@ -133,40 +137,47 @@ def _about_ends(intervals: Mapping[str, Interval], confidence: float) -> Iterato
             if "slope" in loose
             else "Do not rely on the field outside the stresses tested, and compare it with basquin."
         )
-        yield f"The tests do not fix {', '.join(loose)}: {level}, an end is open. {advice}"
+        yield Notice(
+            "fit-unbounded", f"The tests do not fix {', '.join(loose)}: {level}, an end is open. {advice}"
+        )
     if intervals["location"][0] is None:
-        yield (
+        yield Notice(
+            "location-uncertain",
             f"The tests do not fix the location: {level}, there may be no damage below which nothing fails. "
-            "For small probabilities and large parts, use the confidence bounds and not the estimate."
+            "For small probabilities and large parts, use the confidence bounds and not the estimate.",
         )
 
 
-def _about_law(law: Law, correlation: float) -> Iterator[str]:
+def _about_law(law: Law, correlation: float) -> Iterator[Notice]:
     if law.is_held_back:
-        yield (
+        yield Notice(
+            "location-uncertain",
             "The likelihood has no maximum: it rises until the location meets the weakest test. The location was "
-            "held back from that test. For small probabilities, use the confidence bounds and not the estimate."
+            "held back from that test. For small probabilities, use the confidence bounds and not the estimate.",
         )
     if law.shape > 0.98 * GREATEST_SHAPE:
-        yield (
+        yield Notice(
+            "shape-capped",
             f"The shape was stopped at {GREATEST_SHAPE:g}, as the location runs to minus infinity. The field "
-            "hardly depends on that limit, but location, shape and scale mean nothing by themselves."
+            "hardly depends on that limit, but location, shape and scale mean nothing by themselves.",
         )
     if correlation < _POOR_CORRELATION:
-        yield (
+        yield Notice(
+            "poor-fit",
             f"The model may describe the tests poorly (correlation {correlation:.3f} on probability paper), and the "
-            "intervals do not allow for that. Look at the plot."
+            "intervals do not allow for that. Look at the plot.",
         )
 
 
 def _about_least_squares(
     lives: Lives, lines: Mapping[str, float], bounds: Mapping[str, list[float]]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     is_scattered = "second_slope" not in lines and least_squares(lives.x, lives.y)[2] < _POOR_DETERMINATION
     for name in ("slope", "second_slope"):
         if name in lines and (is_scattered or not bounds[name][0] <= lines[name] <= bounds[name][1]):
-            yield (
+            yield Notice(
+                "biased-slope",
                 f"The least-squares {name} is {lines[name]:.4g}, while the lives point to {bounds[name][0]:.4g} to "
                 f"{bounds[name][1]:.4g}. Scatter flattens that line, which overstates the strength at long lives. "
-                "Use the confidence bounds, which are free of this bias, or test over a wider range of stress."
+                "Use the confidence bounds, which are free of this bias, or test over a wider range of stress.",
             )
