@@ -85,8 +85,7 @@ def test_an_example_shows_what_it_says_under_documented_names(name, tmp_path):
     assert finished.returncode == 0, finished.stderr
     typed = [line for line in finished.stdout.splitlines() if line.startswith("$ ")]
     assert typed == [f'$ cd "{folder}"', *(f"$ weaklink {each}" for each in EXAMPLES[name].commands)]
-    warnings = [line for line in finished.stderr.splitlines() if "warning" in line.lower()]
-    assert [line for line in warnings if name != "defects" or "above 1000 micrometres" not in line] == []
+    assert "warning" not in finished.stderr.lower()
 
     summaries = {
         job.stem: json.loads((folder / f"{job.stem}_results" / "summary.json").read_text())

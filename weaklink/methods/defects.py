@@ -65,7 +65,8 @@ def _map(method: DefectMethod, part: LoadedPart) -> Findings:
         "critical_point": describe_point(part.region.mesh, found.worst),
         "points": {each.name.lower(): int(counts[each]) for each in Regime},
     }
-    warnings = diagram.warnings(found.sizes[found.assessed])
+    # Every part allows large sizes somewhere, so only the least one tells jobs apart.
+    warnings = diagram.warnings([size])
     if regime == Regime.STEEP:
         warnings.append(
             Notice(
