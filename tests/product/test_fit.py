@@ -15,6 +15,7 @@ from weaklink import InputError
 from weaklink.methods.fitting import specimens
 from weaklink.presentation.charts.fit import levels_chart, profile_charts
 from weaklink_adapters.fit_file import fit_json, read_fit
+from weaklink_core.notices import Notice
 
 # Anderson (2012), table 3.8: stress, broken, tested.
 LEVELS = [(520, 2, 2), (500, 2, 2), (480, 2, 2), (470, 1, 1), (460, 2, 2), (450, 2, 3)]
@@ -202,7 +203,7 @@ def test_each_meshed_specimen_keeps_its_own_warnings(tmp_path, monkeypatch):
 
     def with_a_warning(name, *others):
         specimen, _, sources = from_job(name, *others)
-        return specimen, [f"about {name}"], sources
+        return specimen, [Notice("symmetry-cut", f"about {name}")], sources
 
     monkeypatch.setattr(specimens, "_from_job", with_a_warning)
     rows = [
