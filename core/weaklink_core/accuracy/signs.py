@@ -69,7 +69,7 @@ class Signs:
                 rows = order[np.searchsorted(elements, faces.elements, sorter=order)]
                 on_faces[rows] = np.fmax(on_faces[rows], _by_runs(self.traction, faces))
         for inside in self.insides(chosen):
-            usual = _by_runs(self._usual_traction, inside)
+            usual = _by_runs(self.usual_traction, inside)
             whole, shear, opposes = on_faces[
                 order[np.searchsorted(elements, inside.elements, sorter=order)]
             ].T
@@ -99,7 +99,7 @@ class Signs:
     def _peak(corner_stress: Floats) -> Floats:
         return np.asarray(sizes_of(corner_stress).max(axis=1).clip(min=1e-300), dtype=float)
 
-    def _usual_traction(self, inside: Patches) -> Floats:
+    def usual_traction(self, inside: Patches) -> Floats:
         """It grows with the change of stress across the element, unless the element represents that exactly."""
         stress, (first, second) = self.corner_stress(inside), np.triu_indices(inside.shape.corner_count, 1)
         change = sizes_of(stress[:, first] - stress[:, second]).max(axis=1)

@@ -19,9 +19,11 @@ _ALONE = 1.4
 """A slight edge is a facet of a fillet if the surface near it turns by more than this times its angle."""
 _FELT = 0.06
 """Traction at an edge. With less, the stress runs along the edge and does not feel it."""
-_LOADED, _GRIPPED = 0.3, 0.2
-"""The traction, and the shear, of a face that is not free."""
-_STEEP = (0.06, 0.025)
+_GRIPPED = 0.2
+"""The shear traction of a face that is not free."""
+_AT_BOND = (0.35, 1.0)
+"""The steepness that shows two materials to differ, on a flat face and in a notch."""
+_STEEP = (0.11, 0.06)
 """False traction in linear and quadratic elements, which a smooth field on a flat face does not reach."""
 
 
@@ -84,17 +86,12 @@ def _cause(skin: _Skin, point: int) -> Cause | None:
     edge = (angles * (at_edge & (is_felt | is_felt[:, None]))).max(initial=0)
     if edge > _SHARP or (edge > _SLIGHT and turn < _ALONE * edge):
         return "re-entrant edge"
-    if not np.nan_to_num(own.steepness).mean() > 1:
-        return None
-    if len(set(own.materials.tolist())) > 1:
+    steepness = np.nan_to_num(own.steepness).mean()
+    if steepness > _AT_BOND[bool(turn > _FLAT)] and len(set(near.materials.tolist())) > 1:
         return "bonded corner"
-    # A plane of symmetry carries load too, but a peak beside it has a notch for its cause.
     gripped = near.only(near.tractions[:, 1] > _GRIPPED)
-    if (turn < _FLAT and (near.tractions[:, 0] > _LOADED).any()) or (
-        (gripped.concave_angles() > _FLAT).any() and (own.tractions[:, 1] > _GRIPPED).any()
-    ):
-        return "load or support"
-    return None
+    is_in_grip = (gripped.concave_angles() > _FLAT).any() and (own.tractions[:, 1] > _GRIPPED).any()
+    return "load or support" if steepness > 1 and (turn < _FLAT or is_in_grip) else None
 
 
 def _free_faces_at(signs: Signs, points: Ints) -> list[Patches]:
