@@ -15,6 +15,7 @@ from weaklink.methods.defects import defect_findings
 from weaklink.methods.design.findings import design_findings
 from weaklink.methods.findings import Findings
 from weaklink.methods.finite_life import finite_life
+from weaklink.methods.mesh import mesh_findings
 from weaklink.methods.record import record
 from weaklink.methods.regions import by_region
 from weaklink.methods.uncertainty import uncertainty
@@ -81,6 +82,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
         assessment = assess(loaded, methods.populations)
         findings += [
             weakest_link(part, assessment, methods.populations, job.output.probabilities),
+            mesh_findings(assessment),
             finite_life(assessment, job.output),
             by_region(assessment, job.output.sets),
             uncertainty(assessment, methods.populations, job.uncertainty, job.output.probabilities),

@@ -80,6 +80,7 @@ FIELDS = {
     "failure_probability": Field("PF", "failure probability of each element", "", 6),
     "effective_area": Field("A_EFF", "effective area of each element", "mm^2", 6),
     "effective_volume": Field("V_EFF", "effective volume of each element", "mm^3", 6),
+    "mesh_error": Field("MESH_ERR", "estimated relative error of the stress from the mesh"),
     "band_failure_probability": Field("BAND_PF", "failure probability of the stress band", "", 6),
     "band_first_failures": Field("BAND_1ST", "share of first failures in the stress band"),
     "set_failure_probability": Field("SET_PF", "failure probability of the set", "", 6),

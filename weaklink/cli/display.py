@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 
-from weaklink.presentation.report.verdicts import about_defects
+from weaklink.presentation.report.verdicts import about_defects, mesh_doubt
 from weaklink.presentation.tables.defects import defects_tables
 from weaklink.presentation.tables.design import design_tables
 from weaklink.presentation.tables.summary import (
@@ -51,7 +51,7 @@ def show_summary(summary: Content) -> None:
     if "found" in summary.get("defects", ()):
         print(f"{about_defects(summary['defects']).headline}.\n")
     if design := summary.get("design"):
-        print(f"{design['verdict'].upper()}. {design['reason']}\n")
+        print(f"{design['verdict'].upper()}{mesh_doubt(design)}. {design['reason']}\n")
 
 
 def show_info(info: Content) -> None:

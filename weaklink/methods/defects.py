@@ -9,17 +9,21 @@ import numpy as np
 from weaklink.job.defects import DefectMethod
 from weaklink.job.reader import JobFile
 from weaklink.methods.findings import Findings, describe_point
+from weaklink.methods.mesh import about_verdict, describe_spot
 from weaklink_adapters.measurements.defects import read_defects
+from weaklink_core.accuracy.estimate import error_at
 from weaklink_core.damage.field import LoadedPart
 from weaklink_core.defects.allowable import UNIFORM, Regime, allowable_map
 from weaklink_core.defects.direct import assess_modelled
-from weaklink_core.defects.found import judge, stress_round
+from weaklink_core.defects.found import judge, nearest_point, stress_round
 from weaklink_core.defects.models import inputs_of
 from weaklink_core.defects.paris import Growth
 from weaklink_core.errors import InputError, located
 from weaklink_core.fields import LONGEST_LIFE
 from weaklink_core.notices import Notice
 
+_NARROWEST = 3
+"""So many found defects, those nearest to their limit, are held against the mesh error."""
 _PLOTTED_SIZES = np.geomspace(10, 1e4, 61)
 _VERDICTS = {
     "allowed": ("accept", "within the allowable size"),
@@ -46,6 +50,7 @@ def _map(method: DefectMethod, part: LoadedPart) -> Findings:
     strength, diagram = method.strength, method.strength.diagram
     found = allowable_map(strength, part)
     size, regime = float(found.sizes[found.worst]), Regime(found.regimes[found.worst])
+    spot = error_at(part.signs, found.worst)
     counts = np.bincount(found.regimes[found.assessed], minlength=len(Regime))
     summary = {
         "model": method.name,
@@ -63,10 +68,12 @@ def _map(method: DefectMethod, part: LoadedPart) -> Findings:
         "regime": regime.name.lower(),
         "stress": float(found.stress[found.worst]),
         "critical_point": describe_point(part.region.mesh, found.worst),
+        **describe_spot(spot),
         "points": {each.name.lower(): int(counts[each]) for each in Regime},
     }
     # Every part allows large sizes somewhere, so only the least one tells jobs apart.
-    warnings = diagram.warnings([size])
+    warnings = [*about_verdict("The least allowable defect", part.region.mesh, found.worst, spot, None)]
+    warnings += diagram.warnings([size])
     if regime == Regime.STEEP:
         warnings.append(
             Notice(
@@ -95,6 +102,7 @@ def _found(method: DefectMethod, part: LoadedPart, path: Path, length_unit: floa
     around, in_mesh, inside = stress_round(part, defects.positions, defects.sizes, "axisymmetric" in kinds)
     rows, warnings = [], [*defects.warnings, *method.strength.diagram.warnings(defects.sizes[inside])]
     cracks: list[Growth] = []
+    margins = np.full(len(inside), np.inf)
     for row, size in enumerate(part.worker.counting("Found defects", defects.sizes.tolist(), len(inside))):
         verdict = (
             "outside",
@@ -109,8 +117,13 @@ def _found(method: DefectMethod, part: LoadedPart, path: Path, length_unit: floa
                 (judged.stress, judged.allowable_size, judged.failure_probability, cycles),
             )
             cracks += [judged.growth] if judged.growth else []
+            margins[row] = float(method.strength.diagram.limit(size)) / max(judged.stress, 1e-9)
         place = {"name": defects.names[row], "position": defects.positions[row].tolist(), "size": size}
         rows.append(place | dict(zip(("verdict", "reason", *_NUMBERS), (*verdict, *numbers), strict=True)))
+    for row in np.argsort(np.abs(np.log(margins.clip(min=1e-9))))[: min(_NARROWEST, inside.sum())]:
+        point = nearest_point(part, defects.positions[row], "axisymmetric" in kinds)
+        subject = f"The verdict on defect {defects.names[row]}"
+        warnings += about_verdict(subject, mesh, point, error_at(part.signs, point), float(margins[row]))
     if method.growth and cracks:
         warnings += [each.about("[defects.growth]") for each in method.growth.warnings(cracks)]
     if cracks and (len(part.loads) > 1 or part.loads[0].counted_samples):

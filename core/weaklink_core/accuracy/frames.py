@@ -67,7 +67,10 @@ def misfit(signs: Signs) -> Misfit | None:
 
 def _sample(signs: Signs, faces: Patches) -> tuple[Floats, Floats, Floats]:
     """The mean stress and normal of each face, as at one point, and the traction that its element explains."""
-    mesh, (stress, normals) = signs.region.mesh, (each.mean(axis=1, keepdims=True) for each in signs.on_faces(faces))
+    mesh, (stress, normals) = (
+        signs.region.mesh,
+        (each.mean(axis=1, keepdims=True) for each in signs.on_faces(faces)),
+    )
     index = mesh.block_index(faces.elements[0])
     usual = signs.usual_traction(volume_patches(mesh, index, faces.elements - mesh.offsets[index]))
     return stress, normals / np.linalg.norm(normals, axis=2, keepdims=True).clip(min=1e-300), usual

@@ -42,6 +42,13 @@ def stress_round(
     return around, centres != NOWHERE, (centres != NOWHERE) & part.region.elements[centres]
 
 
+def nearest_point(part: LoadedPart, position: Floats, is_revolved: bool) -> int:
+    x, y, z = position
+    points = part.sites.points[part.sites.assessed]
+    offsets = part.region.mesh.points[points] - ([np.hypot(x, z), y, 0] if is_revolved else position)
+    return int(points[np.einsum("px,px->p", offsets, offsets).argmin()])
+
+
 def judge(
     strength: DefectStrength, growth: CrackGrowth | None, part: LoadedPart, size: float, around: Floats
 ) -> Judged:

@@ -7,6 +7,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from weaklink_core.accuracy.estimate import SpotError, error_at
 from weaklink_core.arrays import Floats, Ints, Mask
 from weaklink_core.cycles.loads import Load, points_at_once
 from weaklink_core.damage.field import LoadedPart
@@ -91,6 +92,24 @@ class Design:
     def passes(self) -> bool:
         endures = self.deciding is None or bool(self.total_cycles and self.used[self.deciding] <= 1)
         return endures and not self.statics.breaks
+
+    @cached_property
+    def deciding_point(self) -> int:
+        if self.statics.breaks:
+            return self.statics.rupture.point
+        return int(
+            self.part.sites.points[self.sites[self.critical if self.deciding is None else self.deciding]]
+        )
+
+    @cached_property
+    def mesh(self) -> SpotError:
+        """Where the verdict is decided. A critical distance makes a singular edge converge, at an unknown pace."""
+        found = error_at(self.part.signs, self.deciding_point)
+        return (
+            replace(found, singular=None)
+            if self.leader.subsurface and found.singular != "load or support"
+            else found
+        )
 
     @property
     def margin(self) -> float:

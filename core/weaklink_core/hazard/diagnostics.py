@@ -7,37 +7,10 @@ from weaklink_core.local.probe import Probe
 from weaklink_core.local.rays import Rays
 from weaklink_core.local.sites import Sites
 from weaklink_core.mesh.geometry import length_tolerance, used_points
-from weaklink_core.mesh.mesh import Mesh
-from weaklink_core.mesh.patches import Domain, Patches
+from weaklink_core.mesh.patches import Patches
 from weaklink_core.mesh.region import Region
 from weaklink_core.notices import Notice
 from weaklink_core.tensors import to_matrix
-
-_FEW_ELEMENTS = {2: 2, 3: 5}
-"""By the dimension of the mesh."""
-
-
-def concentrated_hazard(mesh: Mesh, domain: Domain, shares: Floats) -> list[Notice]:
-    """Warn when a few elements hold most of the hazard, and far more than their size explains."""
-    of_element = domain.per_element(shares, mesh.element_count)
-    few = _FEW_ELEMENTS[max(block.shape.dimension for block in mesh.blocks)]
-    candidates = np.flatnonzero(of_element > 0.01)
-    worst = candidates[np.argsort(-of_element[candidates], kind="stable")][:few]
-    held = np.cumsum(of_element[worst])
-    if not len(worst) or held[-1] <= 0.5:
-        return []
-    worst = worst[: np.searchsorted(held, 0.5, side="right") + 1]
-    share = held[len(worst) - 1]
-    if share < 3 * domain.sizes[np.isin(domain.elements, worst)].sum() / domain.sizes.sum():
-        return []
-    others = f" and {len(worst) - 1} more" if len(worst) > 1 else ""
-    return [
-        Notice(
-            "coarse-mesh",
-            f"{share:.0%} of the hazard sits in few elements ({mesh.name_element(worst[0])}{others}). That points "
-            "to a singularity or too coarse a mesh: refine there, or leave the spot out with `region`.",
-        )
-    ]
 
 
 def symmetry_cuts(

@@ -10,6 +10,7 @@ from weaklink.job.design_schema import DesignTable
 from weaklink.job.schema import Job
 from weaklink.methods.design.warnings import design_warnings
 from weaklink.methods.findings import Findings, describe_point
+from weaklink.methods.mesh import describe_spot, is_within
 from weaklink_core.arrays import Floats
 from weaklink_core.design.chain import Design
 from weaklink_core.design.sizing import SizedLoad
@@ -36,6 +37,8 @@ def _summary(design: Design, means: list[float]) -> dict[str, Any]:
         "reason": _reason(design),
         "failure_probability": strength.failure_probability,
         "critical_point": describe_point(part.region.mesh, part.sites.points[design.sites[design.critical]]),
+        **describe_spot(design.mesh),
+        "within_mesh_error": is_within(design.margin, design.mesh),
         **_damage(design),
         "safety_factor": float(design.usage.safety_factor.min()),
         "required_safety_factor": strength.required_safety_factor,

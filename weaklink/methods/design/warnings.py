@@ -6,17 +6,23 @@ from collections.abc import Iterator
 from weaklink.job.design_schema import DesignTable
 from weaklink.job.schema import Job
 from weaklink.methods.findings import recounting_warning
+from weaklink.methods.mesh import about_verdict
 from weaklink_core.design.chain import Design
 from weaklink_core.hazard.assessment import Assessment
 from weaklink_core.notices import Notice
 
 _LEAST_AREA_RATIO = 0.1
 _LEAST_INTERNAL_VOLUME = 400.0
+_STEEP_LAYER, _ROUGH_STRESS = 0.12, 0.008
+"""The fall of stress from one layer of nodes to the next, and the mesh error, beyond which a gradient is too low."""
 
 
 def design_warnings(design: Design, job: Job, assessment: Assessment) -> list[Notice]:
     table = job.design or DesignTable()
     return [
+        *about_verdict(
+            "The design verdict", design.part.region.mesh, design.deciding_point, design.mesh, design.margin
+        ),
         *_about_statics(design),
         *_about_loads(design, job),
         *_about_input(design, table),
@@ -180,17 +186,19 @@ def _about_gradient(design: Design, table: DesignTable) -> Iterator[Notice]:
         design.zone.critical_distance(design.leader.strength.size_factor)[0],
         from_mesh.node_spacing[site],
     )
+    fall = spacing * from_mesh.values[site].max()
     if from_mesh.is_too_thin[site]:
         yield Notice(
             "coarse-gradient",
             f"At the critical point the model has no stress at the critical distance, {depth:.3g} mm deep, so the "
             "gradient was taken over less, or as zero. Check it, or give `stress_gradient`.",
         )
-    elif spacing > depth / 2:
+    elif spacing > depth / 2 and fall > _STEEP_LAYER and (design.mesh.error or 0) > _ROUGH_STRESS:
         yield Notice(
             "coarse-gradient",
-            f"The mesh is too coarse for the stress gradient: at the critical point its nodes lie {spacing:.3g} mm "
-            f"apart in depth, and the critical distance is {depth:.3g} mm. Refine to half of that or less, "
+            f"The mesh is too coarse for the stress gradient: at the critical point the stress falls by {fall:.0%} "
+            f"to the next nodes, {spacing:.2g} mm deep, so the gradient is probably too low by a tenth or more. Refine "
+            f"to {max(depth / 2, 0.8 * spacing * _STEEP_LAYER / fall):.2g} mm between nodes, "
             "or give `stress_gradient`.",
         )
 

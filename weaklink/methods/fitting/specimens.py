@@ -12,13 +12,15 @@ from weaklink.job.reader import JobFile, choose, read_job
 from weaklink.job.schema import CriterionTable
 from weaklink.methods.fitting.options import Options
 from weaklink.methods.fitting.setups import Bar, Meshed, Setup
+from weaklink.methods.mesh import mesh_warnings
 from weaklink.methods.weakest_link.warnings import population_warnings
 from weaklink_core.criteria import CRITERIA, Criterion, VonMises
 from weaklink_core.damage.response import WorstCycle
 from weaklink_core.errors import InputError, located
 from weaklink_core.fitting.series import Specimen
 from weaklink_core.fitting.specimens import equivalent_per_nominal, meshed, round_bar
-from weaklink_core.hazard.assessment import Population
+from weaklink_core.hazard.assessment import Assessment, Population
+from weaklink_core.hazard.mesh_error import mesh_error
 from weaklink_core.notices import Notice
 from weaklink_core.strength.protocol import parameters_of
 from weaklink_core.strength.weibull import Weibull
@@ -167,6 +169,10 @@ def _from_job(
         warnings = part.warnings + stress_warnings
         return (
             specimen,
-            warnings + population_warnings(part, flaws),
+            [
+                *warnings,
+                *population_warnings(part, flaws),
+                *mesh_warnings(mesh_error(Assessment([flaws], part.symmetry))),
+            ],
             [Path(each) for each in part.model.sources],
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from weaklink.methods.findings import describe_point
+from weaklink.methods.mesh import describe_spot
 from weaklink_core.hazard.assessment import Assessment, DomainName, Population
 from weaklink_core.hazard.hot_spots import LEAST_SHARE, MOST_HOT_SPOTS
 from weaklink_core.hazard.part import hazard_of, probability_of
@@ -67,6 +68,7 @@ def _hot_spots(assessment: Assessment) -> list[dict[str, Any]]:
                 place = {
                     **describe_point(mesh, spot.point),
                     "element": int(mesh.element_labels[spot.element]),
+                    **describe_spot(spot.mesh),
                 }
                 spots[spot.point] = {"share": 0.0, "equivalent_stress": spot.equivalent_stress, **place}
             spots[spot.point]["share"] = min(1.0, spots[spot.point]["share"] + weight * spot.share)

@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.job.part import Part
 from weaklink_core.damage.left_out import between_loads
 from weaklink_core.hazard.assessment import Population
-from weaklink_core.hazard.diagnostics import concentrated_hazard, symmetry_cuts, touching_faces
+from weaklink_core.hazard.diagnostics import symmetry_cuts, touching_faces
 from weaklink_core.notices import Notice
 
 _NEXT_TO_NO_SHEAR = 0.05
@@ -18,7 +18,6 @@ _GREATER_CYCLE = 1.05
 def population_warnings(part: Part, population: Population) -> list[Notice]:
     shares = population.hazard.shares
     warnings = [*_about_load(population), *_between_loads(population)]
-    warnings += concentrated_hazard(part.model.mesh, population.domain, shares)
     if population.domain_name == "surface":
         warnings += symmetry_cuts(
             population.region, population.sites, shares, part.symmetry, part.units.length

@@ -7,12 +7,14 @@ from typing import Literal
 from weaklink.presentation.tables.text import Content, number, place
 from weaklink_core.fields import LARGEST_DEFECT
 
+Mood = Literal["pass", "fail", "doubt", "plain"]
+
 _RARE = 1e-6
 
 
 @dataclass(frozen=True)
 class Verdict:
-    mood: Literal["pass", "fail", "doubt", "plain"]
+    mood: Mood
     headline: str
     text: str
 
@@ -21,10 +23,27 @@ def verdicts(summary: Content) -> list[Verdict]:
     found = []
     if design := summary.get("design"):
         text = f"{design['reason']} The critical point is node {place(design['critical_point'])} mm."
-        found.append(Verdict(design["verdict"], f"Design check: {design['verdict']}", text))
+        mood: Mood = "fail" if design["verdict"] == "fail" else "doubt" if mesh_doubt(design) else "pass"
+        found.append(Verdict(mood, f"Design check: {design['verdict']}{mesh_doubt(design)}", text))
     if defects := summary.get("defects"):
         found.append(about_defects(defects))
     return [*found, _about_probability(summary)]
+
+
+def mesh_doubt(verdict: Content) -> str:
+    """To follow the word of a verdict."""
+    if verdict["singular"]:
+        return ", not converged"
+    return ", within the mesh error" if verdict.get("within_mesh_error") else ""
+
+
+def _about_mesh(summary: Content) -> str:
+    if summary["mesh_error"] is not None:
+        low, high = summary["mesh"]["failure_probability"]
+        return f"The mesh error, about {summary['mesh_error']:.1%} of the load, puts it from {low:.2g} to {high:.2g}."
+    if summary["mesh"]["status"] == "singular":
+        return "A singular spot leads, so it says more of the mesh than of the part."
+    return "Its mesh error could not be estimated: compare with a finer mesh."
 
 
 def _about_probability(summary: Content) -> Verdict:
@@ -37,7 +56,7 @@ def _about_probability(summary: Content) -> Verdict:
         span = "for unlimited life"
         event = "has its fatigue limit below this load, and so fails if the load goes on without end"
     odds = f": about 1 part in {float(f'{1 / chance:.2g}'):,.0f}" if _RARE <= chance <= 0.1 else ""
-    text = [f"This is the probability that a part {event}{odds}."]
+    text = [f"This is the probability that a part {event}{odds}.", _about_mesh(summary)]
     if "design" in summary and not life:
         text.append("It takes no account of the number of cycles, and does not decide the design check.")
     if "defects" in summary:
@@ -63,7 +82,10 @@ def _about_probability(summary: Content) -> Verdict:
         )
     if "design" not in summary:
         text.append("The job sets no allowed value for it.")
-    return Verdict("plain", f"Failure probability {number(chance)}, {span}", " ".join(text))
+    headline = f"Failure probability {number(chance)}, {span}"
+    if summary["mesh"]["status"] == "singular":
+        return Verdict("doubt", f"{headline}, not converged", " ".join(text))
+    return Verdict("plain", headline, " ".join(text))
 
 
 def about_defects(defects: Content) -> Verdict:
@@ -74,7 +96,7 @@ def about_defects(defects: Content) -> Verdict:
     elif size == LARGEST_DEFECT:
         headline, text = "Defect size sets no limit", f"The model allows any size up to 100 mm, {at}."
     else:
-        headline = f"Least allowable defect {number(size, 'µm')}"
+        headline = f"Least allowable defect {number(size, 'µm')}{mesh_doubt(defects)}"
         text = f"One defect of {number(size, 'µm')} (root of area) is endured without end at {where}, {at}."
     if modelled := defects.get("modelled"):
         text += f" The modelled defect reaches its median limit at {number(modelled['load_factor'])} times the load."

@@ -16,13 +16,17 @@ def result_table(summary: Content) -> Rows:
     ]
     titles += [f"Load factor for P = {each['probability']:g}" for each in summary["load_factors"]]
     header, columns = ["", "Estimate"], [titles, list(map(number, _results(summary)))]
+    header.append(
+        "Mesh error" if summary["mesh_error"] is None else f"Mesh error {_percent(summary['mesh_error'])}"
+    )
+    columns.append(_mesh_ranges(summary))
     if bounds := summary.get("confidence"):
         header.append(f"{100 * bounds['level']:g} % confidence")
         columns.append([_interval(each) for each in _results(bounds)])
     if scattered := summary.get("load_scatter"):
         header.append(f"With {100 * scattered['scatter']:g} % load scatter")
         columns.append(list(map(number, _results(scattered))))
-    return header if len(header) > 2 else [], [list(row) for row in zip(*columns, strict=True)]
+    return header, [list(row) for row in zip(*columns, strict=True)]
 
 
 def facts_table(summary: Content) -> Rows:
@@ -81,10 +85,12 @@ def hot_spots_table(summary: Content, most: int | None = None) -> Rows:
             number(spot["equivalent_stress"], "MPa"),
             node_name(spot),
             coordinates_of(spot["position"]),
+            f"singular: {spot['singular_cause']}" if spot["singular"] else _percent(spot["mesh_error"]),
+            f"{spot['size_to_try']:.2g} mm" if spot["size_to_try"] else "-",
         ]
         for rank, spot in enumerate(summary["hot_spots"][:most], 1)
     ]
-    return ["Hot spot", "Share", "Stress", "Node", "Position (mm)"], rows
+    return ["Hot spot", "Share", "Stress", "Node", "Position (mm)", "Mesh error", "Size to try"], rows
 
 
 def regions_table(summary: Content, most_sets: int | None = None) -> Rows:
@@ -97,6 +103,23 @@ def regions_table(summary: Content, most_sets: int | None = None) -> Rows:
         if each["first_failures"] >= _LEAST_SHOWN or name in asked
     ]
     return ["Elements that peak at, or set", "Probability", "First failures"], rows
+
+
+def _mesh_ranges(summary: Content) -> list[str]:
+    error, (_, *factors) = summary["mesh_error"], _results(summary)
+    if error is None:
+        return ["NOT CONVERGED" if summary["mesh"]["status"] == "singular" else "no estimate"] * (
+            1 + len(factors)
+        )
+    ranges = [each and [each / (1 + error), each * (1 + error)] for each in factors]
+    return [
+        "{:.2g} to {:.2g}".format(*summary["mesh"]["failure_probability"]),
+        *("{:.4g} to {:.4g}".format(*each) if each else "-" for each in ranges),
+    ]
+
+
+def _percent(error: float | None) -> str:
+    return "-" if error is None else f"{100 * error:.{0 if error > 0.1 else 1}f} %"
 
 
 def _results(part: Content) -> list[Any]:

@@ -1,0 +1,108 @@
+"""How far the mesh can be trusted: for the part, for each hot spot, and for a verdict."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from weaklink.methods.findings import Findings
+from weaklink_core.accuracy.estimate import SpotError
+from weaklink_core.hazard.assessment import Assessment
+from weaklink_core.hazard.mesh_error import MeshError, mesh_error
+from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.notices import Notice
+
+COARSE = 0.05
+"""A greater mesh error draws a warning."""
+_NOTED_SHARE = 0.01
+_REMEDIES = {
+    "re-entrant edge": "Model its radius, leave it out of the `region`, or use a critical distance in [design].",
+    "load or support": "Model the real contact or spread the load, or leave it out of the `region`.",
+    "bonded corner": "Model the joint's real shape, leave it out of the `region`, or use a critical distance.",
+}
+
+
+def mesh_findings(assessment: Assessment) -> Findings:
+    found, median = mesh_error(assessment), assessment.load_factor(0.5)
+    error = found.of_load
+    about = {
+        "status": "singular" if found.is_singular else "unknown" if error is None else "estimated",
+        "failure_probability": found.probabilities,
+        "median_load_factor": None
+        if error is None or not median
+        else [median / (1 + error), median * (1 + error)],
+    }
+    field = np.maximum.reduce([each.spots.element_errors for each in assessment.populations])
+    return Findings(
+        {"mesh_error": error, "mesh": about},
+        cell_fields={"mesh_error": field},
+        warnings=[*mesh_warnings(found)],
+    )
+
+
+def describe_spot(spot: SpotError) -> dict[str, Any]:
+    return {
+        "mesh_error": spot.error,
+        "singular": spot.singular is not None,
+        "singular_cause": spot.singular,
+        "element_size": spot.size,
+        "size_to_try": spot.size_to_try,
+    }
+
+
+def mesh_warnings(found: MeshError) -> Iterator[Notice]:
+    mesh = found.assessment.leading.region.mesh
+    singular = [(share, spot) for share, spot in found.spots if spot.mesh.singular]
+    if (share := sum(share for share, _ in singular)) > _NOTED_SHARE or found.is_singular:
+        first, more = singular[0][1], f" and {len(singular) - 1} more" if len(singular) > 1 else ""
+        effect = (
+            "are not converged, and no mesh converges them"
+            if found.is_singular
+            else "depend on the mesh there"
+        )
+        yield Notice(
+            "singular",
+            f"The hot spot at {mesh.name_node(first.point)}{more}, with {min(share, 1):.0%} of the hazard, lies at a "
+            f"{first.mesh.singular}, where the stress grows with every refinement. The probability and the load "
+            f"factors {effect}. {_REMEDIES[str(first.mesh.singular)]}",
+        )
+    if (error := found.of_stress) and error > COARSE:
+        exponent = found.assessment.leading.exponent
+        _, worst = max(
+            found.spots, key=lambda each: each[0] * ((1 + (each[1].mesh.error or 0)) ** exponent - 1)
+        )
+        low, high = found.probabilities or (0, 1)
+        yield Notice(
+            "coarse-mesh",
+            f"The mesh may be off by {error:.0%} in stress, most often too low, so the failure probability may lie "
+            f"from {low:.2g} to {high:.2g}. {_advice(mesh, worst.point, worst.mesh)}",
+        )
+
+
+def about_verdict(
+    subject: str, mesh: Mesh, point: int, spot: SpotError, margin: float | None
+) -> Iterator[Notice]:
+    """`margin` is the factor on the stress at which the verdict turns."""
+    if spot.singular:
+        yield Notice(
+            "singular",
+            f"{subject} is not converged: {mesh.name_node(point)}, which decides it, lies at a {spot.singular}, where "
+            f"the stress grows with every refinement. {_REMEDIES[spot.singular]}",
+        )
+    elif margin and spot.error and is_within(margin, spot):
+        yield Notice(
+            "verdict-within-mesh-error",
+            f"{subject} turns at {abs(margin - 1):.1%} {'more' if margin > 1 else 'less'} stress, and the mesh may be "
+            f"off by {spot.error:.1%} there. {_advice(mesh, point, spot)}",
+        )
+
+
+def is_within(margin: float, spot: SpotError) -> bool:
+    return spot.error is not None and 1 / (1 + spot.error) < margin < 1 + spot.error
+
+
+def _advice(mesh: Mesh, point: int, spot: SpotError) -> str:
+    advice = f"Refine at {mesh.name_node(point)}"
+    if spot.size and spot.size_to_try:
+        advice += f" from about {spot.size:.2g} to {spot.size_to_try:.2g} mm"
+    return advice + (", or use quadratic elements." if spot.is_linear else ".")
