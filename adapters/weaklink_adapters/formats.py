@@ -43,7 +43,7 @@ def _on_use(module: str, function: str = "read", **settings: Any) -> Callable[..
 def _grid(module: str, in_child: bool = True) -> Format:
     """For a module with a `load` function. A library that can crash, exit or print runs in a child process."""
     read = _on_use("grids.reader", loader=f"{__package__}.{module}", in_child=in_child)
-    return Format(read, options=("stress_array",))
+    return Format(read, options=("stress_array", "component_order"))
 
 
 _TABLES = Writer(
@@ -90,6 +90,9 @@ def read_model(path: Path, options: ReadOptions | None = None) -> Model:
     for key in ("deck", "stress_array"):
         if getattr(options, key) and key not in form.options:
             raise InputError(f"{path}: this format has no use for `{key}`. Remove it.")
+    if options.component_order and (options.stress or "component_order" not in form.options):
+        fixed_by = "a table's header" if options.stress else "this format"
+        raise InputError(f"{path}: {fixed_by} fixes the order of the components. Remove `component_order`.")
     model = form.read(path, options)
     if options.stress and "stress" not in form.options:
         from weaklink_adapters.listings.cases import with_tables

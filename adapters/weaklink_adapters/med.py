@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 
 from weaklink_adapters.grids.cells import cell_type
-from weaklink_adapters.grids.grid import Array, Grid, column, from_blocks
+from weaklink_adapters.grids.grid import NO_ORDER, Array, Grid, column, from_blocks
 from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
@@ -118,7 +118,7 @@ def _arrays(
     if set(names) <= {"", "unknown"}:
         names = ()
         if width == 6:
-            refusal = "does not name its components, and MED has no standard order. Write it with names."
+            refusal = NO_ORDER
 
     def values(key: str, count: int, sites: int) -> Floats:
         """(count, sites, width), with NaN outside the field's profiles."""

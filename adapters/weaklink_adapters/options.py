@@ -16,3 +16,5 @@ class ReadOptions:
     """The name of the stress array, where a file has several; or several names, each then a case."""
     global_axes: bool = False
     """The user's word that stress which might be in local axes is in global axes."""
+    component_order: tuple[str, ...] | None = None
+    """The order of six unnamed components; of a 3 x 3 array, what stands in the places xx yy zz xy yz xz."""

@@ -11,17 +11,13 @@ from meshio.xdmf import TimeSeriesReader
 
 from weaklink_adapters.files import require_file
 from weaklink_adapters.grids.cells import cell_type
-from weaklink_adapters.grids.grid import Array, Grid, from_blocks
+from weaklink_adapters.grids.grid import NO_ORDER, Array, Grid, from_blocks
 from weaklink_adapters.grids.steps import TimeSteps
 from weaklink_core.errors import InputError
 
 _FAMILIES = {"triangle": "tri", "tetra": "tet", "hexahedron": "hex"}
 _TENSOR6 = ("xx", "xy", "xz", "yy", "yz", "zz")
 _MESHIO_GRIDS = ("Grid", "TimeSeries_meshio")
-_NO_ORDER = (
-    "has six components in an order that the file does not settle. "
-    "Write all nine, or six scalar arrays such as stress_xx."
-)
 
 
 class _Reader(TimeSeriesReader):  # type: ignore[misc]
@@ -59,7 +55,7 @@ class _Reader(TimeSeriesReader):  # type: ignore[misc]
             if array.values.shape[1] == 6:
                 # meshio calls any six columns Tensor6, without putting them in that order.
                 settled = attribute.get("AttributeType", attribute.get("Type")) == "Tensor6" and not by_meshio
-                array = replace(array, components=_TENSOR6) if settled else replace(array, refusal=_NO_ORDER)
+                array = replace(array, components=_TENSOR6) if settled else replace(array, refusal=NO_ORDER)
             sites["on_points" if centre == "Node" else "on_cells"][name] = array
         return sites
 

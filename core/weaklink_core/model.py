@@ -22,6 +22,8 @@ class Stress:
     """Shown when a job uses this result set."""
     remedy: str = "Write the stress of every assessed element, or name a region that leaves these out."
     """Shown when the assessed region holds NaN."""
+    component_order: tuple[str, ...] | None = None
+    """The order in which the file's six components were taken; None where its format or names fix that."""
 
     def scaled(self, factor: float) -> "Stress":
         if factor == 1:

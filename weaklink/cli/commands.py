@@ -7,7 +7,9 @@ import typer
 
 from weaklink._version import __version__
 from weaklink.cli import crack, fit, kitagawa, plugin
+from weaklink_adapters.component_order import parse_component_order
 from weaklink_adapters.options import ReadOptions
+from weaklink_core.errors import InputError
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -32,6 +34,16 @@ StressArrays = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Th
 GlobalAxes = Annotated[
     bool, typer.Option("--global-axes", help="Vouch that reported stress is in global axes.")
 ]
+ComponentOrder = Annotated[
+    str | None, typer.Option(metavar="ORDER", help='Of six unnamed components, as "xx yy zz xy xz yz".')
+]
+
+
+def _order(text: str | None) -> tuple[str, ...] | None:
+    try:
+        return None if text is None else parse_component_order(text)
+    except InputError as error:
+        raise InputError(f"--component-order {error}.") from None
 
 
 def _show_version(wanted: bool) -> None:
@@ -94,6 +106,7 @@ def info(
     deck: Deck = None,
     stress_array: StressArrays = None,
     global_axes: GlobalAxes = False,
+    component_order: ComponentOrder = None,
     as_json: AsJson = False,
 ) -> None:
     """Show what is in a file, in the file's own units."""
@@ -101,7 +114,9 @@ def info(
     from weaklink.methods.info import describe
     from weaklink_adapters.formats import read_model
 
-    options = ReadOptions(tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes)
+    options = ReadOptions(
+        tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes, _order(component_order)
+    )
     show(describe(read_model(file, options)), show_info, as_json)
 
 
@@ -112,6 +127,7 @@ def init(
     deck: Deck = None,
     stress_array: StressArrays = None,
     global_axes: GlobalAxes = False,
+    component_order: ComponentOrder = None,
     units: Annotated[str | None, typer.Option(help="Of the file: mm-MPa, m-Pa, in-psi...")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="JOB", help="The job to write.  [default: FILE.toml, here]")
@@ -124,7 +140,9 @@ def init(
     from weaklink_core.units import parse_units
 
     stated = {"units": parse_units(units).name} if units else {}
-    options = ReadOptions(tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes)
+    options = ReadOptions(
+        tuple(stress or ()), deck, tuple(stress_array or ()) or None, global_axes, _order(component_order)
+    )
     model, job = read_model(file, options), out or Path(f"{file.stem}.toml")
     needed = write_template(job, model, options, describe(model) | stated)
     print(f"Wrote {job}. Fill in {', '.join(needed)}; check the load; then start it with `weaklink run`.")

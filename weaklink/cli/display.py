@@ -65,6 +65,7 @@ def show_info(info: Content) -> None:
         ("Bounds", " to ".join(map(coordinates_of, info["bounds"] or ()))),
         ("Volume", "" if info["volume"] is None else f"{info['volume']:.6g}"),
         ("Sectors", info["sectors"] if info["sectors"] > 1 else ""),
+        ("Components", info["component_order"] and f"unnamed, and taken as {info['component_order']}"),
     ]
     print_table(row for row in rows if row[1])
     print_table(((name, _counts(members)) for name, members in info["sets"].items()), ("Set", "Members"))

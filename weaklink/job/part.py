@@ -40,6 +40,7 @@ def read_part(source: JobFile) -> Part:
         deck=source.resolve(table.deck) if table.deck else None,
         global_axes=table.global_axes,
         stress_array=tuple(table.stress_array) if table.stress_array else None,
+        component_order=tuple(table.component_order.split()) if table.component_order else None,
     )
     model = read_model(path, options)
     if not model.cases:

@@ -9,6 +9,7 @@ from weaklink.job.design_schema import DesignTable, MaterialTable
 from weaklink.job.values import (
     AnyNumberOf,
     Choice,
+    ComponentOrder,
     Count,
     FileName,
     Number,
@@ -25,6 +26,7 @@ class ModelTable(Table):
     file: FileName
     stress: AnyNumberOf[FileName] = Field(default_factory=list)
     stress_array: OneOrMore[str] | None = None
+    component_order: ComponentOrder | None = None
     deck: FileName | None = None
     global_axes: bool = False
     units: str | None = None

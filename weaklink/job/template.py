@@ -64,6 +64,10 @@ def _model_table(
         yield _Key("deck", _relative(options.deck, folder))
     if options.stress_array:
         yield _Key("stress_array", options.stress_array)
+    if order := info["component_order"]:
+        yield _Key(
+            "component_order", order, "the file does not name them: check this", bool(options.component_order)
+        )
     if options.global_axes:
         yield _Key("global_axes", True)
     yield from _comment("The part reaches from ({}) to ({}).".format(*map(_numbers, info["bounds"])))

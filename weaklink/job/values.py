@@ -4,6 +4,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from weaklink_adapters.component_order import parse_component_order
+
 Item = TypeVar("Item")
 
 
@@ -45,6 +47,7 @@ Count = Annotated[int, BeforeValidator(_no_boolean), Field(ge=1, le=10**15)]
 FileName = Annotated[str, AfterValidator(_no_escapes)]
 OneOrMore = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
 AnyNumberOf = Annotated[list[Item], BeforeValidator(_as_list)]
+ComponentOrder = Annotated[str, BeforeValidator(lambda given: " ".join(parse_component_order(given)))]
 Choice = Annotated[Item, BeforeValidator(_as_name)]
 """A fixed word, in any letter case, with blanks, hyphens or underscores."""
 

@@ -23,8 +23,10 @@ def describe(model: Model) -> dict[str, Any]:
     volume, warnings = _volume(mesh)
     warnings += [*model.warnings, *([] if model.cases else [f"No stress. {model.no_stress_remedy}"])]
     cases: list[dict[str, Any]] = []
+    order = None
     for case, stress in zip(model.cases, model.read_stress(range(len(model.cases))), strict=True):
         peak, complete = _peak_von_mises(mesh, stress)
+        order = order or stress.component_order
         number = len(cases) + 1
         cases.append({"number": number, "name": case.name, "time": case.time, "peak_von_mises": peak})
         warnings += [
@@ -42,6 +44,7 @@ def describe(model: Model) -> dict[str, Any]:
         "bounds": [points.min(axis=0).tolist(), points.max(axis=0).tolist()] if len(points) else None,
         "volume": volume,
         "sectors": model.sectors,
+        "component_order": " ".join(order) if order else None,
         "sets": _sets(mesh),
         "cases": cases,
         "warnings": list(dict.fromkeys(warnings)),

@@ -11,6 +11,11 @@ from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError
 
 _NO_CELLS = "the file holds no cells. Export the mesh with its results."
+NO_ORDER = (
+    "has six components in an order that the file does not settle. Give it as `component_order` in [model], "
+    "or write all nine, or six scalar arrays such as stress_xx."
+)
+"""The refusal of an array in a format that has no usual order. The user's word lifts it."""
 
 
 @dataclass(frozen=True, eq=False)

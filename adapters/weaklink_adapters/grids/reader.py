@@ -1,6 +1,7 @@
 """Read VTK, XDMF, Exodus, MED and Gmsh files into a Model."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -25,7 +26,13 @@ def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model
         topology = build_mesh(grid)
         solid = topology.mesh.blocks[0].kind == "solid"
         named = options.stress_array
-        choice = choose_stress(find_tensors(grid), [named] if isinstance(named, str) else named or (), solid)
+        tensors = find_tensors(grid, options.component_order)
+        choice = choose_stress(tensors, [named] if isinstance(named, str) else named or (), solid)
+        if options.component_order and choice.names and not any(tensors[name].order for name in choice.names):
+            raise InputError(
+                f"`component_order` is for six or nine unnamed components, and those of '{choice.names[0]}' are "
+                "named, fixed by the format, or four. Remove it."
+            )
     cases = [(step, name) for step in range(last + 1) for name in choice.names]
 
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
@@ -34,13 +41,13 @@ def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model
             with located(path):
                 if step != loaded:
                     loaded, current = step, grid if step == last else _load_like(grid, steps, step)
-                tensor = find_tensors(current).get(name)
+                tensor = find_tensors(current, options.component_order).get(name)
                 if tensor is None:
                     raise InputError(f"step {step + 1} has no '{name}'. Choose cases that hold stress.")
                 if fault := tensor.fault(solid):
                     raise InputError(fault)
                 stress = _stress(tensor, grid, topology, choice.warnings)
-            yield stress
+            yield replace(stress, component_order=tensor.order)
 
     return Model(
         topology.mesh,

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink_adapters.grids.grid import Array, Grid
+from weaklink_adapters.component_order import COMPONENTS
+from weaklink_adapters.grids.grid import NO_ORDER, Array, Grid
 from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError
 
 Site = Literal["points", "cells", "cell nodes"]
-COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 _UNNAMED = {4: COMPONENTS[:4], 6: COMPONENTS, 9: tuple(row + column for row in "xyz" for column in "xyz")}
 # In order of preference: stress_xy_2, S12, SX.
 _COMPONENT_NAMES = (
@@ -34,6 +34,26 @@ class Tensor:
     columns: Mapping[str, NDArray[Any]]
     """By component; empty where the components are unknown."""
     whole: Array | None = None
+    stated_order: tuple[str, ...] | None = None
+
+    @property
+    def order(self) -> tuple[str, ...] | None:
+        """That in which six or nine unnamed components are taken; None for all others."""
+        if self.whole is None or self.whole.components or self.whole.values.shape[1] not in (6, 9):
+            return None
+        return self.stated_order or COMPONENTS
+
+    def in_order(self, order: tuple[str, ...] | None) -> "Tensor":
+        """With the user's word on what stands in the places xx yy zz xy yz xz, where that applies."""
+        if not (order and self.order and self.whole):
+            return self
+        meant = dict(zip(COMPONENTS, order, strict=True))
+        columns = {
+            meant[place] if place in meant else meant[place[::-1]][::-1]: values
+            for place, values in self.columns.items()
+        }
+        whole = replace(self.whole, refusal=None) if self.whole.refusal == NO_ORDER else self.whole
+        return Tensor(self.name, self.site, columns, whole, order)
 
     def fault(self, solid: bool) -> str | None:
         """Why this cannot be read as stress, as far as names tell."""
@@ -42,8 +62,11 @@ class Tensor:
             return f"'{self.name}' {self.whole.refusal}"
         if re.search("kelvin|mandel", self.name, re.IGNORECASE):
             return f"'{self.name}' is in Kelvin-Mandel form, with scaled shear. Write plain components."
-        if not named and (not self.columns or "voigt" in self.name.casefold()):
-            return f"'{self.name}' does not say which of its components is which. {_RENAME}"
+        if not (named or self.stated_order) and (not self.columns or "voigt" in self.name.casefold()):
+            by_key = " Or give their order as `component_order` in [model]." if self.order else ""
+            return f"'{self.name}' does not say which of its components is which. {_RENAME}{by_key}"
+        if self.whole and self.stated_order and len(self.columns) < self.whole.values.shape[1]:
+            return f"'{self.name}' is a 3 x 3 array, so `component_order` must start with its diagonal, xx yy zz."
         needed = COMPONENTS if solid or {"yz", "zy", "xz", "zx"} & set(self.columns) else COMPONENTS[:4]
         missing = [c for c in needed if c not in self.columns and c[::-1] not in self.columns]
         if missing:
@@ -85,14 +108,18 @@ class Tensor:
             )
 
 
-def find_tensors(grid: Grid) -> dict[str, Tensor]:
+def find_tensors(grid: Grid, order: tuple[str, ...] | None = None) -> dict[str, Tensor]:
     """By name. Of namesakes, the one that best resolves the surface stress."""
     sites: dict[Site, Mapping[str, Array]] = {
         "cells": grid.on_cells,
         "points": grid.on_points,
         "cell nodes": grid.on_cell_nodes,
     }
-    return {tensor.name: tensor for site, arrays in sites.items() for tensor in _tensors(site, arrays)}
+    return {
+        tensor.name: tensor.in_order(order)
+        for site, arrays in sites.items()
+        for tensor in _tensors(site, arrays)
+    }
 
 
 def _tensors(site: Site, arrays: Mapping[str, Array]) -> Iterator[Tensor]:
