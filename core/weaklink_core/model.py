@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from weaklink_core.arrays import Floats
 from weaklink_core.mesh.mesh import Mesh
+from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.units import Units
 
 
@@ -24,6 +25,8 @@ class Stress:
     """Shown when the assessed region holds NaN."""
     component_order: tuple[str, ...] | None = None
     """The order in which the file's six components were taken; None where its format or names fix that."""
+    nonlinearity: Nonlinearity = Nonlinearity.NONE
+    """As far as the file shows it."""
 
     def scaled(self, factor: float) -> "Stress":
         if factor == 1:
@@ -70,6 +73,8 @@ class Model:
     """Every file that was read, the main one first."""
     file_points: Floats | None = None
     """Set by `converted`: the points as the file has them."""
+    nonlinearity: Nonlinearity = Nonlinearity.NONE
+    """What is known before any stress is read. Each `Stress` tells its own."""
 
     def converted(self, units: Units) -> "Model":
         """This model in mm and MPa, given that its numbers are in `units`."""

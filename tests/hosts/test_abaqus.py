@@ -107,6 +107,20 @@ def reference(bars):
     return weaklink.run(job)
 
 
+def test_the_export_tells_what_is_not_linear(host):
+    odb = content.plate(np.eye(3), np.eye(3), np.eye(3))
+    (linear,) = odb["steps"]
+    (stress,) = linear["frames"][0]["fields"]
+    frames = [{"fields": [stress, stress | {"name": "PEEQ"}, stress | {"name": "CPRESS   A/B"}]}]
+    odb["steps"] += [
+        {"name": "Pull, hard é", "frames": frames, "nlgeom": True},
+        {"name": "Unit", "frames": frames, "nlgeom": True, "procedure": "*STATIC, PERTURBATION"},
+    ]
+    host.store(odb)
+    found = [each.nonlinearity.causes for each in host.exported().read_stress(range(3))]
+    assert found == [[], ["plastic strain", "contact", "large deflection"], []]
+
+
 def assert_fields_match(odb, step_name, bars, reference):
     step = json.loads(odb.read_text())["steps"][-1]
     assert (step["name"], step["default"]) == (step_name, "HAZARD")

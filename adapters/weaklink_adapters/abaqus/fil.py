@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from weaklink_adapters.abaqus.fil_mesh import read_mesh
+from weaklink_adapters.abaqus.fil_nonlinearity import of_model, yielded_frames
 from weaklink_adapters.abaqus.fil_records import Records, damaged
 from weaklink_adapters.abaqus.reader import point_counts
 from weaklink_adapters.listings.cases import with_rows
@@ -48,7 +49,13 @@ def read(path: Path, options: ReadOptions) -> Model:
         found = read_mesh(records)
         rows = list(_rows(path, records, found.mesh, options.global_axes))
     left_out = {name: len(labels) for name, labels in found.left_out.items()}
-    model = Model(found.mesh, left_out=left_out, no_stress_remedy=_NO_STRESS, sources=(str(path),))
+    model = Model(
+        found.mesh,
+        left_out=left_out,
+        no_stress_remedy=_NO_STRESS,
+        sources=(str(path),),
+        nonlinearity=of_model(records),
+    )
     counts = [point_counts(element) for element in found.types]
     return with_rows(model, Target(found.mesh, counts, found.left_out), rows)
 
@@ -73,6 +80,7 @@ def _rows(path: Path, records: Records, mesh: Mesh, global_axes: bool) -> Iterat
     warnings = (*([] if global_axes or turned.any() else [_AXES]), *([_FACES] if shell.any() else []))
     indices = np.searchsorted(frame_records, stresses) - 1
     bounds = np.searchsorted(indices, np.arange(len(frames) + 1))
+    yielded = {frames[index] for index in yielded_frames(records, frame_records)}
     for frame, start, end in zip(frames, bounds, bounds[1:], strict=False):
         for location, position in _POSITIONS.items():
             for is_global in (False, True):
@@ -82,7 +90,15 @@ def _rows(path: Path, records: Records, mesh: Mesh, global_axes: bool) -> Iterat
                 if len(rows):
                     listed = labels[rows], within[rows], sides[rows], values[rows]
                     yield Rows(
-                        path, frame, position, None, *listed, is_global=is_global, report=0, warnings=warnings
+                        path,
+                        frame,
+                        position,
+                        None,
+                        *listed,
+                        is_global=is_global,
+                        report=0,
+                        has_yielded=frame in yielded or None,
+                        warnings=warnings,
                     )
 
 

@@ -27,7 +27,7 @@ def read(path: Path, options: ReadOptions) -> Model:
     files = [each.resolve() for each in options.stress]
     if len(set(files)) < len(files):
         raise InputError(f"{max(files, key=files.count)}: `stress` names this file twice. Name it once.")
-    return with_rows(model, _target(deck, options.global_axes), rows)
+    return with_rows(model, _target(deck, options.global_axes), rows, deck.procedures.of)
 
 
 def point_counts(element: ElementType) -> tuple[int, ...]:

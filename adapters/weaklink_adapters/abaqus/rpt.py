@@ -14,7 +14,7 @@ from weaklink_adapters.listings.delimited import (
     report_frame,
     side_of,
 )
-from weaklink_adapters.listings.rows import INSIDE, NO_SIDE, NUMBERED, Frame, Rows
+from weaklink_adapters.listings.rows import INSIDE, NO_SIDE, NUMBERED, Frame, Rows, shows_yielding
 from weaklink_adapters.text.header import Column
 from weaklink_adapters.text.table import Table, parse_rows
 from weaklink_core.errors import InputError
@@ -138,6 +138,11 @@ def _rows(table: Table, report: _Report, locations: list[int]) -> Iterator[Rows]
         )
     owners = table.integers("0")
     within = table.integers("1") if first > 1 else np.ones(len(table), np.int64)
+    strains = [
+        table.numbers(str(index), gaps=True)
+        for index, name in enumerate(table.names)
+        if name.upper() in ("PEEQ", "PEMAG")
+    ]
     for location, keys in found.items():
         values = np.full((len(table), 6), np.nan)
         for index, key in keys.items():
@@ -153,5 +158,6 @@ def _rows(table: Table, report: _Report, locations: list[int]) -> Iterator[Rows]
             values,
             table.lines,
             report=report.line,
+            has_yielded=shows_yielding(np.array(strains).ravel()),
             warnings=table.warnings,
         )

@@ -14,8 +14,8 @@ from weaklink_core.errors import InputError
 
 Arrays = dict[str, Any]
 
-_ITEMS = {"ENS": 2, "ENG": 3, "EUL": 9}
-"""Places in an element's table of results: stress, volume and energies, Euler angles."""
+_ITEMS = {"ENS": 2, "ENG": 3, "EPL": 6, "EUL": 9}
+"""Places in an element's table of results: stress, volume and energies, plastic strain, Euler angles."""
 _NO_PRINCIPAL_STRESSES = 1 << 26
 _SHELL_SECTION = 2
 _PROBED_ELEMENTS = 64
@@ -151,6 +151,7 @@ def model(path: Path) -> Arrays:
         "element_starts": mesh._elem_off,
         "types": types["ekey"],
         "keyopts": [types["keyopts"][number] for number in types["ekey"][:, 0]],
+        "type_records": _type_records(result),
         "sections": _shell_sections(result),
         "with_stress": np.array(with_stress, dtype=np.int64),
         "times": result.time_values,
@@ -167,6 +168,16 @@ def model(path: Path) -> Arrays:
     return arrays
 
 
+def _type_records(result: _Result) -> Ints:
+    """The start of each element type's record. The library drops KEYOPT(12), which tells bonded contact."""
+    start = result._geometry_header["ptrETY"]
+    offsets, size = result.read_record(start, True)
+    offsets = (
+        result.read_record(start + size) if result._map_flag else offsets[: result._geometry_header["maxety"]]
+    )
+    return np.array([result.read_record(start + each)[:14] for each in offsets if each], dtype=np.int64)
+
+
 def _shell_sections(result: _Result) -> Floats:
     """Rows of section number, thickness, layer count, and the first layer's angle."""
     rows = []
@@ -178,7 +189,7 @@ def _shell_sections(result: _Result) -> Floats:
 
 
 def stress(path: Path, indices: list[int]) -> Arrays:
-    """The stress and Euler angle records of some result sets."""
+    """The stress and Euler angle records of some result sets, and whether they hold plastic strain."""
     result = _Result(path)
     arrays: Arrays = {}
     for index in indices:
@@ -188,6 +199,7 @@ def stress(path: Path, indices: list[int]) -> Arrays:
                 "Use a set from before the mesh changed, or solve on a fixed mesh."
             )
         arrays[f"{index}:copied"] = result._result_solution_header(index)["rxtrap"] == 0
+        arrays[f"{index}:yielded"] = result.element_values(index, "EPL")[0].any()
         for item in ("ENS", "EUL"):
             arrays[f"{index}:{item}"], arrays[f"{index}:{item}:counts"] = result.element_values(index, item)
     return arrays

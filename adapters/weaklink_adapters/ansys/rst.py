@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from weaklink_adapters.ansys import library
+from weaklink_adapters.ansys import library, nonlinearity
 from weaklink_adapters.ansys.mesh import FileMesh, build_mesh
 from weaklink_adapters.ansys.records import Records, damaged
 from weaklink_adapters.ansys.stress import ElementRecords, block_stress
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.model import Case, Model, Stress
+from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.units import parse_units
 
 UNITS = {1: "m-Pa", 2: "cm-Ba", 3: "ft-psf", 4: "in-psi", 5: "m-Pa", 6: "mm-MPa", 7: "um-MPa"}
@@ -61,6 +62,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         int(arrays["row_width"]),
         len(arrays["element_starts"]) - 1,
         set_warnings(int(arrays["kan"]), bool(arrays["cpxrst"])),
+        nonlinearity.of_model(arrays),
     )
     flag = int(arrays["unit_flag"])
     expand = " and MXPAND,,,,YES" if int(arrays["kan"]) in (_BUCKLING, _MODAL) else ""
@@ -75,6 +77,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         no_stress_remedy=f"Solve again with OUTRES,STRS,ALL{expand}; in Mechanical, set Stress to Yes under "
         "Analysis Settings, Output Controls.",
         sources=(str(path),),
+        nonlinearity=sets.causes,
     )
 
 
@@ -105,6 +108,7 @@ class _ResultSets:
     row_width: int
     element_count: int
     warnings: tuple[str, ...]
+    causes: Nonlinearity
 
     def read(self, indices: Sequence[int]) -> Iterator[Stress]:
         wanted = [self.with_stress[index] for index in indices]
@@ -135,6 +139,7 @@ class _ResultSets:
             tuple(block_stress(block, origin, stress, angles, self.row_width) for block, origin in pairs),
             self.warnings + ((_COPIED_WARNING,) if arrays[f"{index}:copied"] else ()),
             "Solve again with OUTRES,STRS,ALL for all elements, or name a region that leaves these out.",
+            nonlinearity=self.causes.given(bool(arrays[f"{index}:yielded"])),
         )
 
 

@@ -12,6 +12,7 @@ from weaklink_adapters.calculix import records
 from weaklink_adapters.calculix.blocks import Layout, Result, scan
 from weaklink_adapters.calculix.columns import Damage
 from weaklink_adapters.calculix.deck import completed, fold_warnings, solved_deck
+from weaklink_adapters.calculix.nonlinearity import nonlinearity
 from weaklink_adapters.calculix.warnings import (
     FLATTENED_SHELLS,
     mesh_warnings,
@@ -68,11 +69,13 @@ def read(path: Path, options: ReadOptions) -> Model:
         for index in indices:
             values = _stress(layout, results[index], node_labels)
             warnings = _case_warnings(results[index], cases[index].name, complex_frames)
-            yield Stress(
+            stress = Stress(
                 values,
                 warnings + shell_warnings(values[flat_points]),
                 remedy=_NAN_REMEDY,
             )
+            causes = nonlinearity(layout, results[index], deck, cases[index], stress)
+            yield replace(stress, nonlinearity=causes)
 
     return replace(
         model,

@@ -30,8 +30,8 @@ def choose_stress(tensors: Mapping[str, Tensor], wanted: Sequence[str], solid: b
     """The tensors that the user named, or else those that can only be meant."""
     if wanted:
         return Choice(tuple(_named(tensors, name, solid) for name in wanted))
-    possible = [name for name in tensors if not _OTHER.search(_words(name))]
-    names = [name for name in possible if _STRESS.search(_words(name))]
+    possible = [name for name in tensors if not _OTHER.search(words_of(name))]
+    names = [name for name in possible if _STRESS.search(words_of(name))]
     warnings: tuple[str, ...] = ()
     if not names:
         names = [name for name in possible if not tensors[name].fault(solid)]
@@ -69,7 +69,7 @@ def _is_series(names: Sequence[str]) -> bool:
         return False
     pieces = re.split(r"\d+", names[0])
     for before, numbers in zip(pieces, zip(*map(_numbers, names), strict=True), strict=False):
-        word = "".join(_words(before).split()[-1:])
+        word = "".join(words_of(before).split()[-1:])
         if len(set(numbers)) > 1 and not (_STRESS.fullmatch(word) or _COUNTS_CASES.fullmatch(word)):
             return False
     return True
@@ -79,7 +79,7 @@ def _numbers(name: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", name)))
 
 
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
 
 

@@ -10,10 +10,12 @@ from weaklink_adapters.grids.grid import Grid
 from weaklink_adapters.grids.steps import TimeSteps, load_in_child
 from weaklink_adapters.grids.tensors import Tensor, find_tensors
 from weaklink_adapters.grids.topology import Topology, build_mesh
+from weaklink_adapters.grids.yielding import has_yielded
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Case, Model, Stress
+from weaklink_core.nonlinearity import Nonlinearity
 
 
 def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model:
@@ -47,7 +49,8 @@ def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model
                 if fault := tensor.fault(solid):
                     raise InputError(fault)
                 stress = _stress(tensor, grid, topology, choice.warnings)
-            yield replace(stress, component_order=tensor.order)
+            causes = Nonlinearity.NONE.given(has_yielded(current))
+            yield replace(stress, component_order=tensor.order, nonlinearity=causes)
 
     return Model(
         topology.mesh,

@@ -1,6 +1,6 @@
 """Give a model the cases that rows of stress hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +10,8 @@ from weaklink_adapters.listings.placing import place
 from weaklink_adapters.listings.rows import Frame, Rows
 from weaklink_adapters.text.decoding import read_utf8
 from weaklink_core.errors import InputError
-from weaklink_core.model import Model, Stress
+from weaklink_core.model import Case, Model, Stress
+from weaklink_core.nonlinearity import Nonlinearity
 
 
 def with_tables(model: Model, paths: Sequence[Path], global_axes: bool = False) -> Model:
@@ -19,8 +20,13 @@ def with_tables(model: Model, paths: Sequence[Path], global_axes: bool = False) 
     return with_rows(model, Target(model.mesh, global_axes=global_axes), rows)
 
 
-def with_rows(model: Model, target: Target, rows: Sequence[Rows]) -> Model:
-    """A case for each frame, in order of first appearance."""
+def with_rows(
+    model: Model,
+    target: Target,
+    rows: Sequence[Rows],
+    solved_with: Callable[[Case, Stress], Nonlinearity] | None = None,
+) -> Model:
+    """A case for each frame, in order of first appearance. `solved_with` is a deck's word on each."""
     by_frame: dict[Frame, list[Rows]] = {}
     for part in rows:
         by_frame.setdefault(part.frame, []).append(part)
@@ -44,7 +50,11 @@ def with_rows(model: Model, target: Target, rows: Sequence[Rows]) -> Model:
             )
 
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
-        return (place(target, by_frame[frames[index]]) for index in indices)
+        for frame in (frames[index] for index in indices):
+            stress = place(target, by_frame[frame])
+            causes = solved_with(frame.case, stress) if solved_with else model.nonlinearity
+            shown = [part.has_yielded for part in by_frame[frame] if part.has_yielded is not None]
+            yield replace(stress, nonlinearity=causes.given(any(shown) if shown else None))
 
     sources = tuple(dict.fromkeys([*model.sources, *(str(part.path) for part in rows)]))
     return replace(

@@ -17,6 +17,7 @@ from weaklink_adapters.listings.rows import (
     Frame,
     Position,
     Rows,
+    shows_yielding,
 )
 from weaklink_adapters.text.bulk import BulkTable, bulk_tables
 from weaklink_adapters.text.decoding import IrregularError
@@ -50,6 +51,7 @@ _COLUMNS = {
     "step": ["step name", "load step"],
     "frame": ["increment", "substep"],
     "time": [],
+    "peeq": ["equivalent plastic strain"],
     **{axis: [] for axis in "xyz"},
     **{component: _spellings(component) for component in NUMBERED + LETTERED},
 }
@@ -176,6 +178,7 @@ def _rows(table: AnyTable, first_line: int) -> Iterator[Rows]:
     if "x" in table and "y" in table:
         coordinates = _numbers(table, "xyz" if "z" in table else "xy")
     sides = _sides(table)
+    strain = table.numbers("peeq", gaps=True) if "peeq" in table else None
     from_cae = "odb" in table or table.columns[given[0]].name.upper().startswith("S-S")
     for texts, chosen in _groups(table):
         yield Rows(
@@ -191,6 +194,7 @@ def _rows(table: AnyTable, first_line: int) -> Iterator[Rows]:
             None if coordinates is None else coordinates[chosen],
             is_global=components is LETTERED,
             report=first_line if from_cae else None,
+            has_yielded=None if strain is None else shows_yielding(strain[chosen]),
             warnings=warnings,
         )
 

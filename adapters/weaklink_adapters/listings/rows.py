@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
+import numpy as np
+
 from weaklink_core.arrays import Floats, Ints
 from weaklink_core.model import Case
 
@@ -54,6 +56,14 @@ class Rows:
     report: int | None = None
     """The line at which an Abaqus report starts. Only within one may a node have several values."""
     warnings: tuple[str, ...] = ()
+    has_yielded: bool | None = None
+    """None unless plastic strain is listed with the stress."""
 
     def place(self, row: int) -> str:
         return str(self.path) if self.lines is None else f"{self.path}: line {self.lines[row]}"
+
+
+def shows_yielding(strain: Floats) -> bool | None:
+    """From the plastic strain that is listed, with NaN where there is none."""
+    known = strain[~np.isnan(strain)]
+    return bool(known.any()) if len(known) else None

@@ -9,7 +9,7 @@ import weaklink_abaqus_cae as cae
 import weaklink_abaqus_files as files
 import weaklink_launch as launch
 from weaklink_abaqus_fields import write_fields
-from weaklink_abaqus_frames import choose_frames
+from weaklink_abaqus_frames import choose_frames, write_nonlinearity
 from weaklink_abaqus_mesh import write_deck
 from weaklink_abaqus_stress import write_table
 from weaklink_launch import WeaklinkError, to_native, to_text
@@ -85,10 +85,11 @@ def _export(path, source, frames, unfinished):
         if not unfinished:
             files.require_finished(odb, path)
         cases = choose_frames(odb, path, frames)
-        for number, (name, _) in enumerate(cases, 1):
+        for number, (name, _, _) in enumerate(cases, 1):
             say("Case %d: %s" % (number, name))
         with files.writing(deck, table) as (deck_file, table_file):
-            write_table(table_file, cases, write_deck(deck_file, odb, say))
+            write_table(table_file, [case[:2] for case in cases], write_deck(deck_file, odb, say))
+            write_nonlinearity(deck_file, cases)
     return deck, table
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from weaklink_launch import WeaklinkError, to_native
+from weaklink_launch import WeaklinkError, to_native, to_text
 
 MYPY = False
 if MYPY:
@@ -10,8 +10,8 @@ if MYPY:
 
 
 def choose_frames(odb, path, frames=None):
-    # type: (Any, str, Any) -> List[Tuple[str, Any]]
-    """Each case's name and stress field. `frames` is "last", "all", or a list such as "Pull, Twist:3"."""
+    # type: (Any, str, Any) -> List[Tuple[str, Any, List[str]]]
+    """Each case's name, stress and non-linearity. `frames` is "last", "all", or a list such as "Pull, Twist:3"."""
     names = list(odb.steps.keys())
     if not any(_with_stress(odb.steps[name]) for name in names):
         raise WeaklinkError("%s: no frame has stress. Request the field output S, and solve again." % path)
@@ -69,10 +69,37 @@ def _with_stress(step):
 
 
 def _case(step, index, path):
-    # type: (Any, int, str) -> Tuple[str, Any]
+    # type: (Any, int, str) -> Tuple[str, Any, List[str]]
     frame = step.frames[index]
     field = frame.fieldOutputs["S"]
     if field.isComplex:
         raise WeaklinkError('%s: step "%s" has complex stress, which cannot be assessed.' % (path, step.name))
     name = "%s frame %d" % (step.name, index)
-    return name + (" (%s)" % frame.loadCase.name if frame.loadCase is not None else ""), field
+    name += " (%s)" % frame.loadCase.name if frame.loadCase is not None else ""
+    return name, field, _nonlinearity(step, frame)
+
+
+def _nonlinearity(step, frame):
+    # type: (Any, Any) -> List[str]
+    if str(step.domain) != "TIME" or re.search("(?i)perturbation|modal", str(step.procedure)):
+        return []
+    names = list(frame.fieldOutputs.keys())
+    causes = ["LARGE_DEFLECTION"] if step.nlgeom else []
+    if any(name.startswith(("CPRESS", "COPEN")) for name in names):
+        causes.append("CONTACT")
+    if "PEEQ" in names:
+        try:
+            if any(max(row) > 0 for block in frame.fieldOutputs["PEEQ"].bulkDataBlocks for row in block.data):
+                causes.append("YIELDING")
+        except Exception:  # Bulk data is refused in double precision.
+            causes.append("MAY_YIELD")
+    return causes
+
+
+def write_nonlinearity(file, cases):
+    # type: (Any, List[Tuple[str, Any, List[str]]]) -> None
+    """A keyword of our own for each case, at the end of the deck."""
+    if any(causes for _, _, causes in cases):
+        for name, _, causes in cases:
+            card = '*Weaklink Nonlinearity, case="%s"\n%s\n' % (name.replace('"', ""), ", ".join(causes))
+            file.write(to_text(card).encode("utf-8"))

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from weaklink_adapters.abaqus.deck.meshing import Meshing
 from weaklink_adapters.abaqus.deck.naming import Naming
+from weaklink_adapters.abaqus.deck.procedures import Procedures, read_procedures
 from weaklink_adapters.abaqus.deck.scanning import Scan
 from weaklink_adapters.abaqus.deck.structure import Structure
 from weaklink_adapters.abaqus.elements import ElementType
@@ -34,6 +35,7 @@ class Deck:
     """The names of the tied and contact surfaces."""
     local_output: bool = False
     """Whether a CalculiX request has GLOBAL=NO."""
+    procedures: Procedures = field(default_factory=Procedures)
 
 
 def read_deck(path: Path, *, calculix: bool = False) -> Deck:
@@ -45,6 +47,7 @@ def read_deck(path: Path, *, calculix: bool = False) -> Deck:
     scan, structure = Scan(path), Structure()
     scan.read(path)
     structure.read(scan.cards)
+    procedures = read_procedures(scan.cards)
     meshing = Meshing(structure.root)
     left_out, left_out_labels = meshing.left_out()
     mesh, types, rows = meshing.mesh()
@@ -68,10 +71,13 @@ def read_deck(path: Path, *, calculix: bool = False) -> Deck:
         sectors=structure.sectors,
         warnings=tuple(warnings),
         sources=tuple(dict.fromkeys(map(str, scan.sources))),
+        nonlinearity=procedures.of_model,
     )
     rotations = np.array([scope.rotation for scope in meshing.scopes])[: len(mesh.instance_names)]
     oriented = meshing.sections.oriented[rows]
-    return Deck(model, types, oriented, rotations, left_out_labels, joints, structure.local_output)
+    return Deck(
+        model, types, oriented, rotations, left_out_labels, joints, structure.local_output, procedures
+    )
 
 
 def _joint_warnings(joints: tuple[str, ...], general_contact: bool) -> Iterator[str]:

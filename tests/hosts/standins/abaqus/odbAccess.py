@@ -84,12 +84,19 @@ class OdbFrame(Record):
 
 
 class OdbStep(Record):
-    MEMBERS = "name domain frames"
+    MEMBERS = "name domain frames procedure nlgeom"
 
     def __init__(self, odb, stored):
         self._odb, self._stored = odb, stored
         frames = [OdbFrame(odb, each) for each in stored["frames"]]
-        Record.__init__(self, stored["name"], constant(stored.get("domain", "TIME")), frames)
+        Record.__init__(
+            self,
+            stored["name"],
+            constant(stored.get("domain", "TIME")),
+            frames,
+            stored.get("procedure", "*STATIC"),
+            stored.get("nlgeom", False),
+        )
 
     def Frame(self, incrementNumber, frameValue, description=""):
         self._odb._require_writable()
