@@ -17,6 +17,7 @@ from weaklink.methods.findings import Findings
 from weaklink.methods.finite_life import finite_life
 from weaklink.methods.record import record
 from weaklink.methods.regions import by_region
+from weaklink.methods.scaling import scaling
 from weaklink.methods.uncertainty import uncertainty
 from weaklink.methods.weakest_link.findings import assess, weakest_link
 from weaklink.resources import equipped
@@ -60,7 +61,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
     methods = build_methods(job_file)
     part = read_part(job_file)
     loading = build_loading(job_file, len(part.model.cases))
-    sites, stress_warnings = read_sites(part, loading)
+    sites, stress_warnings, nonlinearities = read_sites(part, loading)
     loaded = LoadedPart(
         part.region, sites, loading.loads, part.symmetry, worker, not job.output.count_everywhere
     )
@@ -80,6 +81,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
         assessment = assess(loaded, methods.populations)
         findings += [
             weakest_link(part, assessment, methods.populations, job.output.probabilities),
+            scaling(loading, nonlinearities, assessment),
             finite_life(assessment, job.output),
             by_region(assessment, job.output.sets),
             uncertainty(assessment, methods.populations, job.uncertainty, job.output.probabilities),

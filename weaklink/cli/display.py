@@ -65,13 +65,23 @@ def show_info(info: Content) -> None:
         ("Bounds", " to ".join(map(coordinates_of, info["bounds"] or ()))),
         ("Volume", "" if info["volume"] is None else f"{info['volume']:.6g}"),
         ("Sectors", info["sectors"] if info["sectors"] > 1 else ""),
+        ("Non-linear", ", ".join(info["nonlinearity"])),
         ("Components", info["component_order"] and f"unnamed, and taken as {info['component_order']}"),
     ]
     print_table(row for row in rows if row[1])
     print_table(((name, _counts(members)) for name, members in info["sets"].items()), ("Set", "Members"))
     print_table(
-        ((c["number"], c["name"], number(c["time"]), number(c["peak_von_mises"])) for c in info["cases"]),
-        ("Case", "Name", "Time", "Peak von Mises"),
+        (
+            (
+                c["number"],
+                c["name"],
+                number(c["time"]),
+                number(c["peak_von_mises"]),
+                ", ".join(c["nonlinearity"]),
+            )
+            for c in info["cases"]
+        ),
+        ("Case", "Name", "Time", "Peak von Mises", "Non-linear" if info["nonlinearity"] else ""),
     )
 
 

@@ -16,6 +16,7 @@ from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import Plane, Region, select_region, set_names
 from weaklink_core.model import Model, Stress
+from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.units import Units, parse_units
 
 _PLANE = re.compile(r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", re.IGNORECASE)
@@ -76,8 +77,8 @@ def part_of(source: JobFile, model: Model) -> Part:
     return Part(model, units, symmetry, region, list(model.warnings))
 
 
-def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[str]]:
-    """The local stress, and the reader's warnings about the result sets."""
+def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[str], list[Nonlinearity]]:
+    """The local stress, the reader's warnings about the result sets, and the non-linearity of each."""
     stresses = list(part.model.read_stress(loading.cases))
     names, warnings = (
         [f"case {case + 1}" for case in loading.cases],
@@ -85,8 +86,9 @@ def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[str]]:
     )
     with located(part.model.sources[0]):
         sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
+    causes = [each.nonlinearity for each in stresses]
     del stresses
-    return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings
+    return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings, causes
 
 
 def _stated_units(source: JobFile) -> Units | None:

@@ -100,6 +100,11 @@ def _load_table(info: Mapping[str, Any]) -> Iterator[_Key | str]:
     for case in cases if len(cases) <= _MOST_LISTED else [*cases[: _MOST_LISTED - 1], cases[-1]]:
         peak = "unknown" if case["peak_von_mises"] is None else f"{case['peak_von_mises']:.4g}"
         yield from _comment(f"Case {case['number']}: {case['name']}; peak von Mises stress {peak}.")
+    if info["nonlinearity"]:
+        yield from _comment(
+            f"These are non-linear ({', '.join(info['nonlinearity'])}) and do not scale. List the solved instants "
+            "of the cycle as `cases`, and remove `ratio`."
+        )
     strongest = max(cases, key=lambda case: case["peak_von_mises"] or 0)
     yield _Key("cases", [strongest["number"]], "without `ratio`, several cases are the instants of the cycle")
     yield _Key("ratio", -1, "minimum over maximum load: check this")

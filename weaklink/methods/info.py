@@ -29,6 +29,7 @@ def describe(model: Model) -> dict[str, Any]:
         order = order or stress.component_order
         number = len(cases) + 1
         cases.append({"number": number, "name": case.name, "time": case.time, "peak_von_mises": peak})
+        cases[-1]["nonlinearity"] = stress.nonlinearity.causes
         warnings += [
             *stress.warnings,
             *([] if complete else [f"Stress is missing in places. {stress.remedy}"]),
@@ -44,6 +45,9 @@ def describe(model: Model) -> dict[str, Any]:
         "bounds": [points.min(axis=0).tolist(), points.max(axis=0).tolist()] if len(points) else None,
         "volume": volume,
         "sectors": model.sectors,
+        "nonlinearity": list(dict.fromkeys(each for case in cases for each in case["nonlinearity"]))
+        if cases
+        else model.nonlinearity.causes,
         "component_order": " ".join(order) if order else None,
         "sets": _sets(mesh),
         "cases": cases,

@@ -104,11 +104,12 @@ def assess(job, out, file=None, stress=None, show=None):
 def headline(summary):
     # type: (Dict[str, Any]) -> str
     """The result in one line."""
+    mark = " (extrapolated)" if summary.get("load_factors_extrapolated") else ""
     parts = [
         form % summary[key]
         for key, form in (
             ("failure_probability", "failure probability %.4g"),
-            ("median_load_factor", "load factor %.4g for P = 0.5"),
+            ("median_load_factor", "load factor %.4g for P = 0.5" + mark),
             ("max_equivalent_stress", "peak equivalent stress %.4g MPa"),
         )
         if summary.get(key) is not None

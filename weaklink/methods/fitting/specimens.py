@@ -12,6 +12,7 @@ from weaklink.job.reader import JobFile, choose, read_job
 from weaklink.job.schema import CriterionTable
 from weaklink.methods.fitting.options import Options
 from weaklink.methods.fitting.setups import Bar, Meshed, Setup
+from weaklink.methods.scaling import nonlinear_warnings
 from weaklink.methods.weakest_link.warnings import population_warnings
 from weaklink_core.criteria import CRITERIA, Criterion, VonMises
 from weaklink_core.damage.response import WorstCycle
@@ -142,7 +143,8 @@ def _from_job(
             raise InputError(
                 "its load is static, and the tests are cyclic. Give `ratio` or several instants."
             )
-    sites, stress_warnings = read_sites(part, loading)
+    sites, stress_warnings, nonlinearities = read_sites(part, loading)
+    stress_warnings += nonlinear_warnings(loading, nonlinearities)
     with located(part.model.sources[0]):
         # A stand-in strength, for the warnings about where the hazard lies.
         strength = Weibull(_USUAL_MODULUS, nominal, 1.0)

@@ -12,6 +12,7 @@ import numpy as np
 from weaklink.job.methods import Method
 from weaklink.job.part import Part
 from weaklink.methods.findings import Findings
+from weaklink.methods.weakest_link.missing import missing_load_factors
 from weaklink.methods.weakest_link.summary import sizes, sizes_and_peaks, summarise
 from weaklink.methods.weakest_link.warnings import population_warnings
 from weaklink_core.damage.field import LoadedPart
@@ -84,11 +85,7 @@ def weakest_link(
         warnings += [*method.chosen.warnings, *_about_method(method)]
         if weight >= _MINOR or population is assessment.leading:
             warnings += population_warnings(part, population)
-    if assessment.load_factor(0.5) is None and assessment.leading.peak > 0:
-        warnings.append(
-            "No load factor gives a probability of 50 %: the preload alone passes it, the load adds nothing, "
-            "or the part holds too few inclusions."
-        )
+    warnings += missing_load_factors(assessment, probabilities)
     return Findings(summary, warnings=warnings)
 
 

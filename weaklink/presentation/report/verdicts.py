@@ -48,6 +48,11 @@ def _about_probability(summary: Content) -> Verdict:
         )
     elif chance < _RARE:
         text.append("So small a value lies far beyond any test: judge the margin by the load factors.")
+    if summary.get("load_factors_extrapolated"):
+        text.append(
+            "The solution is non-linear, so the load factors and the curve against load are extrapolated. "
+            "Solve at that load to confirm one."
+        )
     if bounds := summary.get("confidence"):
         low, high = map(number, bounds["failure_probability"])
         text.append(

@@ -15,6 +15,7 @@ def result_table(summary: Content) -> Rows:
         "Load factor for P = 0.5",
     ]
     titles += [f"Load factor for P = {each['probability']:g}" for each in summary["load_factors"]]
+    titles[1:] = [title + _mark(summary) for title in titles[1:]]
     header, columns = ["", "Estimate"], [titles, list(map(number, _results(summary)))]
     if bounds := summary.get("confidence"):
         header.append(f"{100 * bounds['level']:g} % confidence")
@@ -29,7 +30,7 @@ def facts_table(summary: Content) -> Rows:
     populations = summary["populations"]
     leading = max(populations, key=lambda each: each["share"])
     rows = [
-        ["Load factor by peak stress", number(summary["peak_stress_load_factor"])],
+        ["Load factor by peak stress" + _mark(summary), number(summary["peak_stress_load_factor"])],
         ["Peak equivalent stress", number(summary["max_equivalent_stress"], "MPa")],
         ["Peak Findley damage", number(summary["max_findley_damage"], "MPa")],
         ["Effective area", f"{number(leading['effective_area'])} of {number(leading['area'], 'mm^2')}"],
@@ -57,7 +58,7 @@ def life_tables(summary: Content) -> list[Rows]:
         [number(each[key]) for key in ("cycles", "failure_probability", "median_load_factor")]
         for each in life["at_lives"]
     ]
-    return [([], lives), (["Life", "Probability", "Load factor for P = 0.5"], at_lives)]
+    return [([], lives), (["Life", "Probability", "Load factor for P = 0.5" + _mark(summary)], at_lives)]
 
 
 def populations_table(summary: Content) -> Rows:
@@ -97,6 +98,10 @@ def regions_table(summary: Content, most_sets: int | None = None) -> Rows:
         if each["first_failures"] >= _LEAST_SHOWN or name in asked
     ]
     return ["Elements that peak at, or set", "Probability", "First failures"], rows
+
+
+def _mark(summary: Content) -> str:
+    return ", extrapolated" if summary.get("load_factors_extrapolated") else ""
 
 
 def _results(part: Content) -> list[Any]:
