@@ -99,6 +99,7 @@ def test_plastic_strain_beside_the_stress_decides(tmp_path):
         ([73, 0.0], [NONE, NONE]),
         ([73, 0.01], [NONE, YIELDING]),
         ([22, 0.0, 0.0, 0.01, 0.01, "yes", 0.01], [NONE, YIELDING]),
+        ([22, 0.0, 0.0, "no", 0.0], [NONE, NONE]),
         ([1511, 1.0, 0.0], [CONTACT, CONTACT]),
     ],
 )

@@ -12,10 +12,10 @@ _PE, _PEEQ, _CONTACT_STRESS = 22, 73, 1511
 def yielded_frames(records: Records, frame_records: Ints) -> set[int]:
     """Counted from 0."""
     found: set[int] = set()
-    # Words follow the components of PE, of which there are at least three.
-    for key, count in ((_PEEQ, 1), (_PE, 3)):
+    # Three more items, one a word, follow the components of PE. Only beams and trusses have under three.
+    for key, count, size in ((_PEEQ, 1, 1), (_PE, 3, 6)):
         strains = records.having(key)
-        strains = strains[records.sizes[strains] >= count]
+        strains = strains[records.sizes[strains] >= size]
         cursor = records.open(strains)
         for _ in range(count if len(strains) else 0):
             found.update(
