@@ -16,6 +16,7 @@ from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
 from weaklink_core.mesh.region import Plane, Region, select_region, set_names
 from weaklink_core.model import Model, Stress
+from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.notices import Notice
 from weaklink_core.units import Units, parse_units
 
@@ -41,6 +42,7 @@ def read_part(source: JobFile) -> Part:
         deck=source.resolve(table.deck) if table.deck else None,
         global_axes=table.global_axes,
         stress_array=tuple(table.stress_array) if table.stress_array else None,
+        component_order=tuple(table.component_order.split()) if table.component_order else None,
     )
     model = read_model(path, options)
     if not model.cases:
@@ -76,8 +78,8 @@ def part_of(source: JobFile, model: Model) -> Part:
     return Part(model, units, symmetry, region, list(model.warnings))
 
 
-def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[Notice]]:
-    """The local stress, and the reader's warnings about the result sets."""
+def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[Notice], list[Nonlinearity]]:
+    """The local stress, the reader's warnings about the result sets, and the non-linearity of each."""
     stresses = list(part.model.read_stress(loading.cases))
     names, warnings = (
         [f"case {case + 1}" for case in loading.cases],
@@ -85,8 +87,9 @@ def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[Notice]]:
     )
     with located(part.model.sources[0]):
         sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
+    causes = [each.nonlinearity for each in stresses]
     del stresses
-    return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings
+    return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings, causes
 
 
 def _stated_units(source: JobFile) -> Units | None:

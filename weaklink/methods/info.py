@@ -27,10 +27,13 @@ def describe(model: Model) -> dict[str, Any]:
         *([] if model.cases else [Notice("stress-missing", f"No stress. {model.no_stress_remedy}")]),
     ]
     cases: list[dict[str, Any]] = []
+    order = None
     for case, stress in zip(model.cases, model.read_stress(range(len(model.cases))), strict=True):
         peak, complete = _peak_von_mises(mesh, stress)
+        order = order or stress.component_order
         number = len(cases) + 1
         cases.append({"number": number, "name": case.name, "time": case.time, "peak_von_mises": peak})
+        cases[-1]["nonlinearity"] = stress.nonlinearity.causes
         warnings += [
             *stress.warnings,
             *(
@@ -50,6 +53,10 @@ def describe(model: Model) -> dict[str, Any]:
         "bounds": [points.min(axis=0).tolist(), points.max(axis=0).tolist()] if len(points) else None,
         "volume": volume,
         "sectors": model.sectors,
+        "nonlinearity": list(dict.fromkeys(each for case in cases for each in case["nonlinearity"]))
+        if cases
+        else model.nonlinearity.causes,
+        "component_order": " ".join(order) if order else None,
         "sets": _sets(mesh),
         "cases": cases,
         **listed(warnings),

@@ -1,6 +1,7 @@
 """Read VTK, XDMF, Exodus, MED and Gmsh files into a Model."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -9,10 +10,12 @@ from weaklink_adapters.grids.grid import Grid
 from weaklink_adapters.grids.steps import TimeSteps, load_in_child
 from weaklink_adapters.grids.tensors import Tensor, find_tensors
 from weaklink_adapters.grids.topology import Topology, build_mesh
+from weaklink_adapters.grids.yielding import has_yielded
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Case, Model, Stress
+from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.notices import Notice
 
 
@@ -26,7 +29,13 @@ def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model
         topology = build_mesh(grid)
         solid = topology.mesh.blocks[0].kind == "solid"
         named = options.stress_array
-        choice = choose_stress(find_tensors(grid), [named] if isinstance(named, str) else named or (), solid)
+        tensors = find_tensors(grid, options.component_order)
+        choice = choose_stress(tensors, [named] if isinstance(named, str) else named or (), solid)
+        if options.component_order and choice.names and not any(tensors[name].order for name in choice.names):
+            raise InputError(
+                f"`component_order` is for six or nine unnamed components, and those of '{choice.names[0]}' are "
+                "named, fixed by the format, or four. Remove it."
+            )
     cases = [(step, name) for step in range(last + 1) for name in choice.names]
 
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
@@ -35,13 +44,14 @@ def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model
             with located(path):
                 if step != loaded:
                     loaded, current = step, grid if step == last else _load_like(grid, steps, step)
-                tensor = find_tensors(current).get(name)
+                tensor = find_tensors(current, options.component_order).get(name)
                 if tensor is None:
                     raise InputError(f"step {step + 1} has no '{name}'. Choose cases that hold stress.")
                 if fault := tensor.fault(solid):
                     raise InputError(fault)
                 stress = _stress(tensor, grid, topology, choice.warnings)
-            yield stress
+            causes = Nonlinearity.NONE.given(has_yielded(current))
+            yield replace(stress, component_order=tensor.order, nonlinearity=causes)
 
     return Model(
         topology.mesh,

@@ -15,6 +15,7 @@ def result_table(summary: Content) -> Rows:
         "Load factor for P = 0.5",
     ]
     titles += [f"Load factor for P = {each['probability']:g}" for each in summary["load_factors"]]
+    titles[1:] = [title + _mark(summary) for title in titles[1:]]
     header, columns = ["", "Estimate"], [titles, list(map(number, _results(summary)))]
     header.append(
         "Mesh error" if summary["mesh_error"] is None else f"Mesh error {_percent(summary['mesh_error'])}"
@@ -33,7 +34,7 @@ def facts_table(summary: Content) -> Rows:
     populations = summary["populations"]
     leading = max(populations, key=lambda each: each["share"])
     rows = [
-        ["Load factor by peak stress", number(summary["peak_stress_load_factor"])],
+        ["Load factor by peak stress" + _mark(summary), number(summary["peak_stress_load_factor"])],
         ["Peak equivalent stress", number(summary["max_equivalent_stress"], "MPa")],
         ["Peak Findley damage", number(summary["max_findley_damage"], "MPa")],
         ["Effective area", f"{number(leading['effective_area'])} of {number(leading['area'], 'mm^2')}"],
@@ -61,7 +62,7 @@ def life_tables(summary: Content) -> list[Rows]:
         [number(each[key]) for key in ("cycles", "failure_probability", "median_load_factor")]
         for each in life["at_lives"]
     ]
-    return [([], lives), (["Life", "Probability", "Load factor for P = 0.5"], at_lives)]
+    return [([], lives), (["Life", "Probability", "Load factor for P = 0.5" + _mark(summary)], at_lives)]
 
 
 def populations_table(summary: Content) -> Rows:
@@ -120,6 +121,10 @@ def _mesh_ranges(summary: Content) -> list[str]:
 
 def _percent(error: float | None) -> str:
     return "-" if error is None else f"{100 * error:.{0 if error > 0.1 else 1}f} %"
+
+
+def _mark(summary: Content) -> str:
+    return ", extrapolated" if summary.get("load_factors_extrapolated") else ""
 
 
 def _results(part: Content) -> list[Any]:
