@@ -67,6 +67,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
 
     warnings = part.warnings + stress_warnings + loading.warnings + methods.warnings
     findings = [Findings({"format": SUMMARY_FORMAT, "version": __version__}, warnings=warnings)]
+    findings.append(Findings({"recovered_elements": sites.recovered}))
     if methods.defects:
         with located(job_file.name):
             findings.append(defect_findings(methods.defects, loaded, job_file, part.units.length))

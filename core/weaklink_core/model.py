@@ -8,6 +8,16 @@ from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.units import Units
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """What a reader knows of where the stress was computed. `weaklink_core.local.recovery` acts on it."""
+
+    one_point: frozenset[int] = frozenset()
+    """The blocks whose stress stems from one value for each element."""
+    is_plain_mean: bool = False
+    """Whether stress at the points is certain to be the unweighted mean of all elements there."""
+
+
 @dataclass(frozen=True, eq=False)
 class Stress:
     """One result set in global axes, components xx yy zz xy yz xz. NaN marks stress that the file lacks.
@@ -22,6 +32,7 @@ class Stress:
     """Shown when a job uses this result set."""
     remedy: str = "Write the stress of every assessed element, or name a region that leaves these out."
     """Shown when the assessed region holds NaN."""
+    sampling: Sampling = Sampling()
 
     def scaled(self, factor: float) -> "Stress":
         if factor == 1:

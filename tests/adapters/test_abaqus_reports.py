@@ -95,10 +95,10 @@ def test_a_linear_field_comes_back_from_shuffled_rows_and_columns(read, out, wri
 
 
 @EITHER
-def test_centroids_draw_a_warning(read, out, write):
+def test_centroids_are_marked_for_recovery(read, out, write):
     model = read(write(out, report("centroids")))
     assert_allclose(sites(model)[:, 3], EXACT.mean(axis=1), atol=1e-3)
-    assert "misses the peak" in stress_of(model).warnings[0]
+    assert stress_of(model).sampling.one_point == {0}
 
 
 def test_frames_are_cases_in_order_and_count_once(read, tmp_path):

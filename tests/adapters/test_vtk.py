@@ -199,7 +199,7 @@ def test_cell_data_labels_and_sets(read):
     on_cells = {"S": STRESS[:5], "MaterialIDs": np.array([1, 1, 2, 2, 1]), "element_id": np.arange(5) * 7}
     model = read({"GlobalNodeIds": 100 - np.arange(20)}, on_cells, cells=cells)
     (stress,), mesh = model.read_stress([0]), model.mesh
-    assert "misses the peak" in stress.warnings[0]
+    assert 0 in stress.sampling.one_point
     np.testing.assert_array_equal(stress.values[0][:, 7], STRESS[1:5])
     assert model.left_out == {"quad4": 1}
     assert (mesh.element_labels.tolist(), mesh.node_labels[3]) == ([7, 14, 21, 28], 97)

@@ -11,6 +11,7 @@ from weaklink.job.schema import ModelTable
 from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
+from weaklink_core.local.recovery import recover, sampling_of
 from weaklink_core.local.sites import Sites, gather_sites
 from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
@@ -84,7 +85,10 @@ def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[str]]:
     )
     with located(part.model.sources[0]):
         sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
+    sampling = sampling_of(stresses)
     del stresses
+    sites, notices = recover(part.model.mesh, part.region.elements, sites, sampling)
+    warnings += notices
     return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings
 
 

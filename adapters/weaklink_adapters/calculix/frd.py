@@ -25,7 +25,7 @@ from weaklink_core.arrays import Floats, Ints
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.mesh import Block, Mesh
 from weaklink_core.mesh.shapes import SHAPES
-from weaklink_core.model import Case, Model, Stress
+from weaklink_core.model import Case, Model, Sampling, Stress
 
 _SHAPE_NAMES = {
     1: "hex8",
@@ -63,6 +63,7 @@ def read(path: Path, options: ReadOptions) -> Model:
     results = [result for result in layout.results if result.name == "STRESS"]
     cases = _cases(results)
     complex_frames = {result.frame for result in layout.results if result.name == "STRESSI"}
+    sampling = _sampling(model.mesh, deck)
 
     def read_stress(indices: Sequence[int]) -> Iterator[Stress]:
         for index in indices:
@@ -72,6 +73,7 @@ def read(path: Path, options: ReadOptions) -> Model:
                 values,
                 warnings + shell_warnings(values[flat_points]),
                 remedy=_NAN_REMEDY,
+                sampling=sampling,
             )
 
     return replace(
@@ -81,6 +83,17 @@ def read(path: Path, options: ReadOptions) -> Model:
         warnings=model.warnings + mesh_warnings(model.mesh),
         no_stress_remedy="Put *EL FILE with S in the step and solve again.",
     )
+
+
+def _sampling(mesh: Mesh, deck: Deck | None) -> Sampling:
+    """Only the deck tells C3D8R from C3D8."""
+    one_point = (
+        index
+        for index, block in enumerate(mesh.blocks)
+        if block.shape.name in ("tet4", "tri3")
+        or (deck and block.shape.name in ("hex8", "quad4") and deck.types[index].integration_points == 1)
+    )
+    return Sampling(frozenset(one_point), is_plain_mean=True)
 
 
 def _with_deck(model: Model, deck: Deck) -> Model:

@@ -12,7 +12,7 @@ from weaklink_adapters.grids.topology import Topology, build_mesh
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
-from weaklink_core.model import Case, Model, Stress
+from weaklink_core.model import Case, Model, Sampling, Stress
 
 
 def read(path: Path, options: ReadOptions, loader: str, in_child: bool) -> Model:
@@ -66,12 +66,9 @@ def _load_like(reference: Grid, steps: TimeSteps, step: int) -> Grid:
 def _stress(tensor: Tensor, grid: Grid, topology: Topology, warnings: tuple[str, ...]) -> Stress:
     values, groups = tensor.values(), topology.groups
     if tensor.site == "cells":
-        warning = (
-            f"'{tensor.name}' has one value for each cell, which misses the peak at the surface and so "
-            "understates the failure probability. Write stress at the points."
-        )
         pairs = zip(topology.mesh.blocks, groups, strict=True)
-        return Stress(tuple(from_centroids(b.shape, values[g.cells]) for b, g in pairs), (*warnings, warning))
+        constant = tuple(from_centroids(b.shape, values[g.cells]) for b, g in pairs)
+        return Stress(constant, warnings, sampling=Sampling(frozenset(range(len(groups)))))
     if tensor.site == "cell nodes":
         return Stress(tuple(group.take(grid, values) for group in groups), warnings)
     if topology.merged:

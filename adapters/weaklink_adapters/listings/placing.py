@@ -13,7 +13,7 @@ from weaklink_core.arrays import Floats
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_integration_points
 from weaklink_core.mesh.mesh import Block
-from weaklink_core.model import Stress
+from weaklink_core.model import Sampling, Stress
 
 _OUT_OF_PLANE = [2, 4, 5]
 _ZERO_BY_KIND = {"solid": [], "shell": _OUT_OF_PLANE, "plane_stress": _OUT_OF_PLANE}
@@ -33,10 +33,6 @@ _ORIENTED = (
 )
 _NODAL_SHELLS = (
     "Shell stress at unique nodes mixes the local axes of several elements. Export it at integration points."
-)
-_CENTROIDS = (
-    "Stress at centroids misses the peak at the surface, so the risk comes out too low. Export it at "
-    "integration points or nodes."
 )
 _TURNED = (
     "Stress in rotated instances is taken to follow the assembly's axes, which the file does not confirm. If it "
@@ -61,7 +57,7 @@ def place(target: Target, parts: Sequence[Rows]) -> Stress:
     files = ", ".join(dict.fromkeys(str(part.path) for part in parts))
     blocks = [np.empty((len(block), block.site_count, 6)) for block in mesh.blocks]
     lacking = [np.ones(len(block), bool) for block in mesh.blocks]
-    used = set()
+    used, one_point = set(), set()
     for position in Position:
         for is_global in (True, False):
             if not (chosen := [p for p in parts if p.position is position and p.is_global == is_global]):
@@ -81,12 +77,13 @@ def place(target: Target, parts: Sequence[Rows]) -> Stress:
                 lacking[index] &= ~taken
                 if taken.any():
                     used.add(position)
+                    if _is_from_one_point(target, index, chosen[0], listed.shape[2]):
+                        one_point.add(index)
                     notes.warnings += slots.warnings
     remedy = " ".join(dict.fromkeys(notes.remedies)) or _COVER
     if not used and not all(block.refusal for block in mesh.blocks):
         raise InputError(f"{files}: no element has its full stress in '{parts[0].frame.case.name}'. {remedy}")
-    if Position.CENTROIDS in used:
-        notes.warnings.append(_CENTROIDS)
+    sampling = Sampling(frozenset(one_point))
     warnings = tuple(dict.fromkeys(notes.warnings))
     for values, gaps in zip(blocks, lacking, strict=True):
         values[gaps] = np.nan
@@ -95,8 +92,16 @@ def place(target: Target, parts: Sequence[Rows]) -> Stress:
         shared = np.full((len(mesh.points), 6), np.nan)
         for block, values in zip(mesh.blocks, blocks, strict=True):
             shared[block.nodes] = values
-        return Stress(shared, warnings, remedy)
-    return Stress(tuple(blocks), warnings, remedy)
+        return Stress(shared, warnings, remedy, sampling)
+    return Stress(tuple(blocks), warnings, remedy, sampling)
+
+
+def _is_from_one_point(target: Target, index: int, like: Rows, places: int) -> bool:
+    if like.position in (Position.POINTS, Position.CENTROIDS):
+        return places == 1
+    # A plain table that gives each element's nodes their own stress does not come from averaging.
+    may_be_averaged = like.position is Position.NODES or like.report is not None
+    return may_be_averaged and bool(target.point_counts) and target.point_counts[index] == (1,)
 
 
 def _at_sites(target: Target, index: int, listed: Floats, like: Rows, notes: _Notes) -> Floats:

@@ -28,6 +28,7 @@ def result_table(summary: Content) -> Rows:
 def facts_table(summary: Content) -> Rows:
     populations = summary["populations"]
     leading = max(populations, key=lambda each: each["share"])
+    recovered = summary.get("recovered_elements")
     rows = [
         ["Load factor by peak stress", number(summary["peak_stress_load_factor"])],
         ["Peak equivalent stress", number(summary["max_equivalent_stress"], "MPa")],
@@ -35,6 +36,7 @@ def facts_table(summary: Content) -> Rows:
         ["Effective area", f"{number(leading['effective_area'])} of {number(leading['area'], 'mm^2')}"],
         ["Effective volume", f"{number(leading['effective_volume'])} of {number(leading['volume'], 'mm^3')}"],
         ["Method" if len(populations) == 1 else "These figures are for", _method(leading)],
+        ["Surface stress", f"recovered from the centres of {recovered:,} elements" if recovered else "-"],
         ["Not used", "; ".join(summary["unused"]) or "-"],
     ]
     return [], [row for row in rows if row[1] not in ("-", "- of -")]
