@@ -151,7 +151,8 @@ def test_curvature_is_not_taken_for_depth(name, around):
     mesh = ring(name, 1, around, 50, 50.5)
     x, y, _ = centres(mesh).T
     sites, (notice,) = recovered(mesh, uniaxial(100 * np.sin(2 * np.arctan2(y, x) + 0.3), 2))
-    assert notice.code == "surface-stress-missing" and "one element thick" in notice
+    assert notice.code == "surface-stress-missing"
+    assert "one element thick" in notice
     if name in ("quad4", "hex8"):
         values = sites.tensors[:, 0, 2].reshape(mesh.element_count, -1)
         assert_allclose(values[:, 0], values[:, 1], atol=0.5)
@@ -254,6 +255,8 @@ def test_plain_nodal_means(name):
     assert_linear(mesh, sites)
     assert not notices
     sites, (notice,) = of(mesh, ONE_POINT)
-    assert sites.recovered == 0 and "averaged at the nodes" in notice
+    assert sites.recovered == 0
+    assert "averaged at the nodes" in notice
     sites, notices = of(with_block(mesh, materials=1 * (centres(mesh)[:, 0] > 150)), plain)
-    assert np.isfinite(sites.tensors).all() and any("averaged at the nodes" in each for each in notices)
+    assert np.isfinite(sites.tensors).all()
+    assert any("averaged at the nodes" in each for each in notices)

@@ -54,7 +54,7 @@ def _from_elements(mesh: Mesh, sites: Sites, outcome: Outcome) -> Floats | None:
     _mark(cells, outcome, original, means)
     values, is_lost = fit(cells, means, outcome.is_thin)
     for piece in cells.pieces:
-        lost = np.asarray(is_lost[piece.vertices].any(axis=1))
+        lost = piece.touching(is_lost)
         outcome.is_thin[piece.elements[lost]] = True
         # A mean that cannot be corrected lies below the peak of the elements' own values.
         outcome.is_moved[piece.elements[lost]] = False
@@ -76,8 +76,8 @@ def _from_nodal_means(mesh: Mesh, sites: Sites, outcome: Outcome) -> Floats:
     values, is_lost = fit(cells, means, outcome.is_thin)
     is_spoilt = np.asarray(np.isnan(values).any(axis=1))
     for piece in cells.pieces:
-        outcome.is_thin[piece.elements] |= is_lost[piece.vertices].any(axis=1)
-        outcome.is_fitted[piece.elements] = ~is_spoilt[piece.vertices].any(axis=1)
+        outcome.is_thin[piece.elements] |= piece.touching(is_lost)
+        outcome.is_fitted[piece.elements] = ~piece.touching(is_spoilt)
         outcome.is_moved[piece.elements] &= ~(is_lost | is_spoilt)[piece.vertices].all(axis=1)
     good = ~(is_lost | is_spoilt) & outcome.is_varying.any()
     flat[cells.points[good]] = values[good]

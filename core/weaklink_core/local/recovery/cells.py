@@ -26,6 +26,12 @@ class Piece:
     """(members, corners)."""
     centres: Floats
 
+    def touching(self, vertices: Mask) -> Mask:
+        """(members,): those with a corner among some vertices."""
+        if not vertices.any():
+            return np.zeros(len(self.rows), bool)
+        return np.asarray(vertices[self.vertices].any(axis=1))
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
