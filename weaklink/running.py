@@ -11,6 +11,7 @@ from weaklink.job.methods import build_methods
 from weaklink.job.part import read_part, read_sites
 from weaklink.job.reader import JobFile, JobSource, read_job
 from weaklink.job.reading import PathName
+from weaklink.methods.components import component_warnings
 from weaklink.methods.defects import defect_findings
 from weaklink.methods.design.findings import design_findings
 from weaklink.methods.findings import Findings
@@ -63,13 +64,15 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
     methods = build_methods(job_file)
     part = read_part(job_file)
     loading = build_loading(job_file, len(part.model.cases))
-    sites, stress_warnings, nonlinearities = read_sites(part, loading)
+    reading = read_sites(part, loading)
     loaded = LoadedPart(
-        part.region, sites, loading.loads, part.symmetry, worker, not job.output.count_everywhere
+        part.region, reading.sites, loading.loads, part.symmetry, worker, not job.output.count_everywhere
     )
 
-    warnings = part.warnings + stress_warnings + loading.warnings + methods.warnings
+    warnings = part.warnings + reading.warnings + loading.warnings + methods.warnings
+    warnings += component_warnings(loaded.signs, reading.component_order)
     findings = [Findings({"format": SUMMARY_FORMAT, "version": __version__}, warnings=warnings)]
+    findings.append(Findings({"recovered_elements": reading.sites.recovered}))
     if methods.defects:
         with located(job_file.name):
             findings.append(defect_findings(methods.defects, loaded, job_file, part.units.length))
@@ -84,7 +87,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
         findings += [
             weakest_link(part, assessment, methods.populations, job.output.probabilities),
             mesh_findings(assessment),
-            scaling(loading, nonlinearities, assessment),
+            scaling(loading, reading.nonlinearities, assessment),
             finite_life(assessment, job.output),
             by_region(assessment, job.output.sets),
             uncertainty(assessment, methods.populations, job.uncertainty, job.output.probabilities),

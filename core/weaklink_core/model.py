@@ -10,6 +10,16 @@ from weaklink_core.notices import Notice
 from weaklink_core.units import Units
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """What a reader knows of where the stress was computed. `weaklink_core.local.recovery` acts on it."""
+
+    one_point: frozenset[int] = frozenset()
+    """The blocks whose stress stems from one value for each element."""
+    is_plain_mean: bool = False
+    """Whether stress at the points is certain to be the unweighted mean of all elements there."""
+
+
 @dataclass(frozen=True, eq=False)
 class Stress:
     """One result set in global axes, components xx yy zz xy yz xz. NaN marks stress that the file lacks.
@@ -28,6 +38,7 @@ class Stress:
     """The order in which the file's six components were taken; None where its format or names fix that."""
     nonlinearity: Nonlinearity = Nonlinearity.NONE
     """As far as the file shows it."""
+    sampling: Sampling = Sampling()
 
     def scaled(self, factor: float) -> "Stress":
         if factor == 1:

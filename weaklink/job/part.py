@@ -11,6 +11,7 @@ from weaklink.job.schema import ModelTable
 from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
+from weaklink_core.local.recovery import recover, sampling_of
 from weaklink_core.local.sites import Sites, gather_sites
 from weaklink_core.local.stress import with_static
 from weaklink_core.mesh.geometry import with_section
@@ -78,18 +79,31 @@ def part_of(source: JobFile, model: Model) -> Part:
     return Part(model, units, symmetry, region, list(model.warnings))
 
 
-def read_sites(part: Part, loading: Loading) -> tuple[Sites, list[Notice], list[Nonlinearity]]:
-    """The local stress, the reader's warnings about the result sets, and the non-linearity of each."""
-    stresses = list(part.model.read_stress(loading.cases))
-    names, warnings = (
-        [f"case {case + 1}" for case in loading.cases],
-        [w for each in stresses for w in each.warnings],
-    )
+@dataclass(frozen=True)
+class Reading:
+    """The local stress, and what the reader says of the result sets."""
+
+    sites: Sites
+    warnings: list[Notice]
+    nonlinearities: list[Nonlinearity]
+    component_order: tuple[str, ...] | None
+
+
+def read_sites(part: Part, loading: Loading) -> Reading:
+    stresses, mesh = list(part.model.read_stress(loading.cases)), part.model.mesh
     with located(part.model.sources[0]):
-        sites = gather_sites(part.model.mesh, part.region.elements, stresses, names)
-    causes = [each.nonlinearity for each in stresses]
-    del stresses
-    return with_static(sites, loading.is_varying, loading.preload, loading.residual), warnings, causes
+        sites = gather_sites(
+            mesh, part.region.elements, stresses, [f"case {each + 1}" for each in loading.cases]
+        )
+    # Without their values, which take as much memory again.
+    stresses = [replace(each, values=()) for each in stresses]
+    sites, notices = recover(mesh, part.region.elements, sites, sampling_of(stresses))
+    return Reading(
+        with_static(sites, loading.is_varying, loading.preload, loading.residual),
+        [*(warning for each in stresses for warning in each.warnings), *notices],
+        [each.nonlinearity for each in stresses],
+        stresses[0].component_order,
+    )
 
 
 def _stated_units(source: JobFile) -> Units | None:

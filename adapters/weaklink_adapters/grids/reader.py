@@ -14,7 +14,7 @@ from weaklink_adapters.grids.yielding import has_yielded
 from weaklink_adapters.options import ReadOptions
 from weaklink_core.errors import InputError, located
 from weaklink_core.mesh.extrapolation import from_centroids
-from weaklink_core.model import Case, Model, Stress
+from weaklink_core.model import Case, Model, Sampling, Stress
 from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.notices import Notice
 
@@ -77,13 +77,9 @@ def _load_like(reference: Grid, steps: TimeSteps, step: int) -> Grid:
 def _stress(tensor: Tensor, grid: Grid, topology: Topology, warnings: tuple[Notice, ...]) -> Stress:
     values, groups = tensor.values(), topology.groups
     if tensor.site == "cells":
-        warning = Notice(
-            "surface-stress-missing",
-            f"'{tensor.name}' has one value for each cell, which misses the peak at the surface and so "
-            "understates the failure probability. Write stress at the points.",
-        )
         pairs = zip(topology.mesh.blocks, groups, strict=True)
-        return Stress(tuple(from_centroids(b.shape, values[g.cells]) for b, g in pairs), (*warnings, warning))
+        constant = tuple(from_centroids(b.shape, values[g.cells]) for b, g in pairs)
+        return Stress(constant, warnings, sampling=Sampling(frozenset(range(len(groups)))))
     if tensor.site == "cell nodes":
         return Stress(tuple(group.take(grid, values) for group in groups), warnings)
     if topology.merged:

@@ -154,13 +154,13 @@ def _from_job(
             raise InputError(
                 "its load is static, and the tests are cyclic. Give `ratio` or several instants."
             )
-    sites, stress_warnings, nonlinearities = read_sites(part, loading)
-    stress_warnings += nonlinear_warnings(loading, nonlinearities)
+    reading = read_sites(part, loading)
+    reading.warnings.extend(nonlinear_warnings(loading, reading.nonlinearities))
     with located(part.model.sources[0]):
         # A stand-in strength, for the warnings about where the hazard lies.
         strength = Weibull(_USUAL_MODULUS, nominal, 1.0)
         response = WorstCycle.of(criterion, *loading.loads)
-        flaws = Population(part.region, options.flaws_in, strength, sites, response, worker)
+        flaws = Population(part.region, options.flaws_in, strength, reading.sites, response, worker)
         size = float(flaws.domain.sizes.sum())
         specimen = meshed(name, flaws.samples[options.flaws_in], size, part.symmetry, nominal)
         if not _PLAUSIBLE_PEAKS[0] < specimen.peak < _PLAUSIBLE_PEAKS[1]:
@@ -168,7 +168,7 @@ def _from_job(
                 f"the peak equivalent stress, {flaws.peak:.4g} MPa, is {specimen.peak:.3g} times the nominal stress. "
                 "Check --nominal-stress and `units`."
             )
-        warnings = part.warnings + stress_warnings
+        warnings = part.warnings + reading.warnings
         return (
             specimen,
             [
