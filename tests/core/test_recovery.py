@@ -12,7 +12,6 @@ from grids import FLATS, SOLIDS, box, moved, uniaxial
 from vtu_files import as_nine, linear_stress
 from weaklink_core.local.recovery import recover
 from weaklink_core.local.sites import gather_sites
-from weaklink_core.local.stress import with_static, without_static
 from weaklink_core.mesh.extrapolation import from_centroids
 from weaklink_core.model import Sampling, Stress
 
@@ -213,7 +212,7 @@ def test_uniform_stress_stays_and_warns_only_if_it_may_hide_bending():
     wall, brick = box("hex8", (3, 3, 1), (3, 3, 1)), box("hex8", (1, 1, 1), (1, 1, 1))
     sites, notices = recovered(wall, uniaxial([0.1] * 9))
     assert_array_equal(sites.tensors[:, 0, 0], 0.1)
-    assert (sites.recovered, sites.unrecovered, notices) == (0, None, [])
+    assert (sites.recovered, sites.stops_short, notices) == (0, False, [])
     assert recovered(wall, uniaxial([0.1] * 9), sampling=ONE_POINT)[1]
     assert not recovered(brick, uniaxial([0.1]), sampling=ONE_POINT)[1]
 
@@ -227,16 +226,6 @@ def test_shells_are_left_alone():
         )
         assert_array_equal(sites.tensors[:, 0], values.reshape(-1, 6))
         assert len(notices) == count
-
-
-def test_the_elements_own_values_follow_the_columns():
-    mesh = distorted("hex8", 0)
-    first, second = np.random.default_rng(0).normal(size=(2, mesh.element_count, 6))
-    sites = with_static(
-        recovered(mesh, first, second)[0], np.array([False, True]), np.array([2.0, 0]), np.ones(6)
-    )
-    assert_allclose(sites.unrecovered, np.stack([second, 2 * first + 1], axis=1))
-    assert_allclose(without_static(sites).unrecovered, second[:, None])
 
 
 @pytest.mark.parametrize("name", ["hex8", "tet4", "quad4"])

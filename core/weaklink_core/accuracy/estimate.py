@@ -50,12 +50,11 @@ class ElementErrors:
         kept[lesser] *= stride * (np.arange(len(lesser)) % stride == 0)
         asked, rows = np.unique(elements[kept > 0], return_inverse=True)
         tractions, errors = np.full((2, len(elements)), np.nan)
-        tractions[kept > 0] = signs.false_traction(asked)[rows]
+        if not signs.sites.stops_short:
+            tractions[kept > 0] = signs.false_traction(asked)[rows]
         for block, start in zip(mesh.blocks, mesh.offsets, strict=False):
             here = (elements >= start) & (elements < start + len(block))
-            errors[here] = error_of(
-                tractions[here], block.shape, is_averaged=signs.sites.shared, is_volume=is_volume
-            )
+            errors[here] = error_of(tractions[here], block.shape, signs.sites, is_volume=is_volume)
         return cls(signs, elements, kept, tractions, errors)
 
     def means(self, values: Floats, groups: Ints) -> Floats:
@@ -84,7 +83,7 @@ class ElementErrors:
         is_here = (within >= 0) & (within < len(block))
         sizes = self.signs.element_size(volume_patches(mesh, index, np.unique(within[is_here])))
         size = float(np.median(sizes))
-        factor = 1.0 if cause else refinement(traction, error, block.shape)
+        factor = 1.0 if cause else refinement(traction, error, block.shape, self.signs.sites)
         to_try = size * factor if factor < 1 else None
         return SpotError(None if cause else error, cause, size, to_try, not block.shape.centres)
 

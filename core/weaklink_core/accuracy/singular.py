@@ -19,7 +19,7 @@ _ALONE = 1.4
 """A slight edge is a facet of a fillet if the surface near it turns by more than this times its angle."""
 _FELT = 0.06
 """Traction at an edge. With less, the stress runs along the edge and does not feel it."""
-_GRIPPED = 0.2
+_GRIPPED = 0.28
 """The shear traction of a face that is not free."""
 _AT_BOND = (0.35, 1.0)
 """The steepness that shows two materials to differ, on a flat face and in a notch."""
@@ -83,9 +83,13 @@ def _cause(skin: _Skin, point: int) -> Cause | None:
     angles = surface.concave_angles()
     turn, is_felt = angles.max(initial=0), surface.tractions[:, 0] > _FELT
     at_edge = (surface.points[:, None] == surface.points) & np.isin(surface.points, own.points)
-    edge = (angles * (at_edge & (is_felt | is_felt[:, None]))).max(initial=0)
-    if edge > _SHARP or (edge > _SLIGHT and turn < _ALONE * edge):
-        return "re-entrant edge"
+    edges = angles * (at_edge & (is_felt | is_felt[:, None]))
+    if (edge := edges.max(initial=0)) > _SLIGHT:
+        along = np.cross(*surface.normals[list(np.unravel_index(edges.argmax(), edges.shape))]) / np.sin(edge)
+        # Beyond a plane of symmetry, a fillet goes on turning.
+        is_cut_short = (np.abs(near.normals[~near.is_surface] @ along) < 0.5).any()
+        if edge > _SHARP or (turn < _ALONE * edge and not is_cut_short):
+            return "re-entrant edge"
     steepness = np.nan_to_num(own.steepness).mean()
     if steepness > _AT_BOND[bool(turn > _FLAT)] and len(set(near.materials.tolist())) > 1:
         return "bonded corner"

@@ -30,11 +30,8 @@ class Sites:
     """Whether the sites are the mesh's points. If not, they are its slots."""
     has_static: bool = False
     """Whether the last tensor is the static stress."""
-    unrecovered: Floats | None = None
-    """The stress before `weaklink_core.local.recovery`, with the columns of `tensors`; None if that moved nothing.
-
-    It is (elements, cases, 6), with NaN for elements that took no part. If `shared`, it is (points, cases, 6).
-    """
+    stops_short: bool = False
+    """Whether stress that matters is known only below the surface."""
     recovered: int = 0
     """How many assessed elements had their stress recovered."""
 

@@ -16,24 +16,16 @@ def with_static(sites: Sites, is_varying: Mask, preload: Floats, residual: Float
     """Keep the cases that vary, and add up the `preload` factors on all cases and a uniform `residual` stress."""
     if not (preload.any() or residual.any()):
         return sites
-
-    def combined(cases: Floats) -> Floats:
-        tensors = np.empty((len(cases), is_varying.sum() + 1, 6))
-        for column, case in enumerate(np.flatnonzero(is_varying)):
-            tensors[:, column] = cases[:, case]
-        tensors[:, -1] = np.einsum("c,pcs->ps", preload, cases) + residual
-        return tensors
-
-    unrecovered = None if sites.unrecovered is None else combined(sites.unrecovered)
-    return replace(sites, tensors=combined(sites.tensors), unrecovered=unrecovered, has_static=True)
+    tensors = np.empty((len(sites.points), is_varying.sum() + 1, 6))
+    for column, case in enumerate(np.flatnonzero(is_varying)):
+        tensors[:, column] = sites.tensors[:, case]
+    tensors[:, -1] = np.einsum("c,pcs->ps", preload, sites.tensors) + residual
+    return replace(sites, tensors=tensors, has_static=True)
 
 
 def without_static(sites: Sites) -> Sites:
     return replace(
-        sites,
-        tensors=np.ascontiguousarray(sites.tensors[:, : sites.case_count]),
-        unrecovered=None if sites.unrecovered is None else sites.unrecovered[:, : sites.case_count],
-        has_static=False,
+        sites, tensors=np.ascontiguousarray(sites.tensors[:, : sites.case_count]), has_static=False
     )
 
 

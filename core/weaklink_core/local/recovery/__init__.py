@@ -31,7 +31,7 @@ def recover(mesh: Mesh, elements: Mask, sites: Sites, sampling: Sampling) -> tup
         original = _from_nodal_means(mesh, sites, outcome)
     notices = shortfall(mesh, elements, sites, outcome, original)
     count = int((outcome.is_moved & elements).sum())
-    return replace(sites, unrecovered=original if outcome.is_moved.any() else None, recovered=count), notices
+    return replace(sites, stops_short=bool(notices), recovered=count), notices
 
 
 def sampling_of(stresses: list[Stress]) -> Sampling:
