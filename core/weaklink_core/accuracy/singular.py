@@ -19,8 +19,8 @@ _ALONE = 1.4
 """A slight edge is a facet of a fillet if the surface near it turns by more than this times its angle."""
 _FELT = 0.06
 """Traction at an edge. With less, the stress runs along the edge and does not feel it."""
-_GRIPPED = 0.28
-"""The shear traction of a face that is not free."""
+_GRIPPED = (0.4, 0.1)
+"""The traction, and its shear, of a face that is held."""
 _AT_BOND = (0.35, 1.0)
 """The steepness that shows two materials to differ, on a flat face and in a notch."""
 _STEEP = (0.11, 0.06)
@@ -43,6 +43,11 @@ class _Skin:
     """See `Signs.traction`."""
     steepness: Floats
     """False traction over `_STEEP`."""
+
+    @property
+    def is_gripped(self) -> Mask:
+        whole, shear, opposes = self.tractions.T
+        return np.asarray((whole > _GRIPPED[0]) & (shear > _GRIPPED[1]) & (opposes == 0))
 
     def only(self, rows: Mask) -> "_Skin":
         return _Skin(*(getattr(self, each.name)[rows] for each in fields(self)))
@@ -93,8 +98,8 @@ def _cause(skin: _Skin, point: int) -> Cause | None:
     steepness = np.nan_to_num(own.steepness).mean()
     if steepness > _AT_BOND[bool(turn > _FLAT)] and len(set(near.materials.tolist())) > 1:
         return "bonded corner"
-    gripped = near.only(near.tractions[:, 1] > _GRIPPED)
-    is_in_grip = (gripped.concave_angles() > _FLAT).any() and (own.tractions[:, 1] > _GRIPPED).any()
+    # A plane of symmetry is flat, and a pressure has no shear.
+    is_in_grip = own.is_gripped.any() and (near.only(near.is_gripped).concave_angles() > _FLAT).any()
     return "load or support" if steepness > 1 and (turn < _FLAT or is_in_grip) else None
 
 
