@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from string import Template
 
-from validation import accuracy, advice, anderson, closed_forms, kauppila, meshes, papers, yarn
+from validation import accuracy, advice, anderson, closed_forms, kauppila, mesh_error, meshes, papers, yarn
 from validation.parts import Folders
 from validation.tables import last_digit
 
@@ -37,6 +37,8 @@ SOLVED: tuple[Section, ...] = (
     meshes.plate_meshes,
     meshes.shaft_meshes,
     meshes.averaging,
+    mesh_error.mesh_errors,
+    mesh_error.singular_spots,
 )
 
 _NUMBER = re.compile(r"([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")

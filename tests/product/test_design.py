@@ -212,7 +212,6 @@ def test_refusals_name_the_range(design, keys, words):
         ({"stress": 800}, "above the yield strength"),
         ({"material": IRON, "stress": 600, "load": {"ratio": 0.9, "cycles": 1}}, "outside the Haigh diagram"),
         ({"material": IRON, "stress": 350, "load": {"ratio": 0.9, "cycles": 1}}, "0.6 times"),
-        ({"stress_gradient": None}, "too coarse"),
         ({"nucleation": "internal"}, "400 mm^3"),
     ],
 )

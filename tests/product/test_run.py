@@ -163,9 +163,7 @@ def test_k_from_limits(tmp_path, bar):
 def test_a_singularity_is_warned_of(tmp_path):
     mesh = box("hex8", (6, 6, 6), (1, 1, 1))
     radius = np.linalg.norm(mesh.points, axis=1)
-    assert warned(
-        weaklink.run(vtu_job(tmp_path, mesh, uniaxial(30 / (0.1 + radius)))), "few elements (element 1"
-    )
+    assert weaklink.run(vtu_job(tmp_path, mesh, uniaxial(30 / (0.1 + radius)))).warning_codes == ["singular"]
     assert weaklink.run(vtu_job(tmp_path, mesh, uniaxial(300 - 20 * radius))).warnings == []
 
 

@@ -13,14 +13,6 @@ from weaklink.demo import SHAFT, solved_shaft
 from weaklink_adapters.fit_file import read_fit
 from weaklink_core.notices import CODES, Notice, listed
 
-NOT_YET_USED = {
-    "component-order",
-    "local-axes",
-    "nonlinear-scaled",
-    "singular",
-    "verdict-within-mesh-error",
-    "preload-scaled",
-}
 STRENGTH = {"model": "weibull", "m": 20, "sigma_0": 240, "reference_size": 225}
 
 
@@ -44,7 +36,7 @@ def test_the_source_uses_exactly_the_codes():
         for path in (manual.ROOT / folder).rglob("*.py")
     )
     used = set(re.findall(r'\bNotice\(\s*(?:[^",\n]+ else )?"([^"]+)"', source))
-    assert used | NOT_YET_USED == set(CODES)
+    assert used == set(CODES)
 
 
 def test_a_code_survives_a_prefix_and_another_process():
