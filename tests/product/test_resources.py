@@ -88,7 +88,7 @@ def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(job, cluster, monke
 
     def with_a_death(self, function, chunks, count):
         for number, answer in enumerate(undisturbed(self, function, chunks, count)):
-            if number == 1 and count > 3 and not victims:
+            if number == 1 and count > 1 and not victims:
                 victims.append(cluster.workers[0].pid)
                 os.kill(victims[0], getattr(signal, "SIGKILL", signal.SIGTERM))
             yield answer

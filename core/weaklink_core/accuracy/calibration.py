@@ -43,7 +43,7 @@ def refinement(traction: float, error: float, shape: Shape, sites: Sites) -> flo
 
 
 def _kind(shape: Shape, sites: Sites) -> int:
-    return 1 if shape.centres else 2 if sites.recovered else 0
+    return 1 if shape.centres else 2 if sites.is_mostly_recovered else 0
 
 
 def _grown(traction: Floats, kind: int) -> Floats:

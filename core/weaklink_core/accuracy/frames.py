@@ -13,7 +13,7 @@ from weaklink_core.tensors import principal_stresses
 _FEWEST_FACES, _MOST_FACES = 24, 1500
 _SUSPECT = 0.08
 """Shear traction, as a share of the stress, that no mesh leaves on much of a surface beyond its usual error."""
-_PART, _CLEARLY_LESS = 0.3, 0.4
+_PART, _CLEARLY_LESS = 0.3, 0.55
 
 
 @dataclass(frozen=True)
@@ -50,19 +50,16 @@ def misfit(signs: Signs) -> Misfit | None:
         return np.asarray(np.linalg.norm(vectors, axis=(2, 3))[:, 0], dtype=float)
 
     orders = [(0, 1, 2, *each) for each in permutations((3, 4, 5))]
-    if (unexplained := typical(shear(orders[0]), usual)) < _SUSPECT:
-        return None
-    left = [typical(shear(order)) for order in orders]
+    left = [float(np.average(shear(order) / sizes.clip(min=1e-300), weights=weights)) for order in orders]
     # In a plane model, to move the one shear stress out of the plane would prove nothing.
-    if min(left) < _CLEARLY_LESS * left[0] and np.abs(stress[..., 4:]).max() > 1e-4 * sizes.max():
+    is_spatial = np.abs(stress[..., 4:]).max() > 1e-4 * sizes.max()
+    if is_spatial and left[0] > _SUSPECT and min(left) < _CLEARLY_LESS * left[0]:
         return Misfit(left[0], min(left), orders[int(np.argmin(left))])
+    if (unexplained := typical(shear(orders[0]), usual)) < 2 * _SUSPECT:
+        return None
     # Whatever the axes, a free face has one principal stress of zero.
     least = typical(np.linalg.norm(np.abs(principal_stresses(stress[:, 0])).min(axis=2), axis=1))
-    return (
-        Misfit(left[0], least, None)
-        if unexplained > 2 * _SUSPECT and least < _CLEARLY_LESS / 2 * left[0]
-        else None
-    )
+    return Misfit(left[0], least, None) if least < unexplained / 5 else None
 
 
 def _sample(signs: Signs, faces: Patches) -> tuple[Floats, Floats, Floats]:

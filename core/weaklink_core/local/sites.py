@@ -30,6 +30,7 @@ class Sites:
     """Whether the sites are the mesh's points. If not, they are its slots."""
     has_static: bool = False
     """Whether the last tensor is the static stress."""
+    is_mostly_recovered: bool = False
     stops_short: bool = False
     """Whether stress that matters is known only below the surface."""
     recovered: int = 0

@@ -31,7 +31,12 @@ def recover(mesh: Mesh, elements: Mask, sites: Sites, sampling: Sampling) -> tup
         original = _from_nodal_means(mesh, sites, outcome)
     notices = shortfall(mesh, elements, sites, outcome, original)
     count = int((outcome.is_moved & elements).sum())
-    return replace(sites, stops_short=bool(notices), recovered=count), notices
+    return replace(
+        sites,
+        stops_short=bool(notices),
+        is_mostly_recovered=2 * (outcome.is_fitted & elements).sum() > elements.sum(),
+        recovered=count,
+    ), notices
 
 
 def sampling_of(stresses: list[Stress]) -> Sampling:

@@ -74,9 +74,11 @@ def shortfall(
     sizes = _element_sizes(mesh, sites)
     levels = sizes / _peaks(sizes, elements)
     high = levels.max(axis=1) > _HIGH
+    # A filler among better elements, as a triangle among quadrilaterals, is a matter of the mesh error.
+    alone = high & ~_touching(mesh, used_points(mesh, ~(outcome.is_one_point | outcome.is_fitted | is_shell)))
     found = {
-        _THIN: _joined(mesh, thin & high),
-        _AVERAGED: _joined(mesh, unfitted & high & ~is_shell),
+        _THIN: _joined(mesh, thin & alone),
+        _AVERAGED: _joined(mesh, unfitted & alone & ~is_shell),
         _SHELLS: _stepping(mesh, unfitted & high & is_shell, levels),
     }
     if original is not None and not sites.shared and unnamed.any():
