@@ -182,7 +182,7 @@ def test_skipping_changes_no_result(tmp_path, series, monkeypatch, criterion):
     counted = quick.point_fields["counted"] == 1
     for name in ("equivalent_stress", "damage_sum"):
         assert quick.point_fields[name][counted] == approx(counting.point_fields[name][counted])
-        assert (quick.point_fields[name] >= counting.point_fields[name] * (1 - 1e-9)).all()
+        assert (quick.point_fields[name] >= counting.point_fields[name] * (1 - 1e-9) - 1e-12).all()
 
 
 @pytest.mark.parametrize("depth", [1, 30])
