@@ -14,6 +14,7 @@ from weaklink.job.reading import PathName
 from weaklink.methods.components import component_warnings
 from weaklink.methods.defects import defect_findings
 from weaklink.methods.design.findings import design_findings
+from weaklink.methods.excluded import excluded_findings
 from weaklink.methods.findings import Findings
 from weaklink.methods.finite_life import finite_life
 from weaklink.methods.mesh import mesh_findings
@@ -87,6 +88,7 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
         findings += [
             weakest_link(part, assessment, methods.populations, job.output.probabilities),
             mesh_findings(assessment),
+            excluded_findings(assessment, part.excluded),
             scaling(loading, reading.nonlinearities, assessment),
             finite_life(assessment, job.output),
             by_region(assessment, job.output.sets),

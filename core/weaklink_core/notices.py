@@ -29,6 +29,7 @@ CODES: tuple[str, ...] = (
     "singular",
     "verdict-within-mesh-error",
     "coarse-mesh",
+    "peak-cut-off",
     "surface-stress-missing",
     "copied-stress",
     "averaged-stress",

@@ -161,7 +161,10 @@ def test_a_preload_magnifies_the_error_of_the_load_factor(solved):
     job = solved(ROUND, "tri6", 0.5) | FINDLEY
     plain, preloaded = weaklink.run(job), weaklink.run(job | {"preload": {"cases": 1, "factors": 0.7}})
     error = preloaded.hot_spots[0]["mesh_error"]
-    scaled = {"load": {"ratio": -1, "scale": 1 + error}, "preload": {"cases": 1, "factors": 0.7 * (1 + error)}}
+    scaled = {
+        "load": {"ratio": -1, "scale": 1 + error},
+        "preload": {"cases": 1, "factors": 0.7 * (1 + error)},
+    }
     true = preloaded.median_load_factor / weaklink.run(job | scaled).median_load_factor - 1
     assert preloaded.mesh_error == approx(true, rel=0.15)
     assert preloaded.mesh_error > 1.1 * plain.mesh_error

@@ -3,13 +3,18 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
 
 from weaklink.job.loads import Loading
 from weaklink.job.reader import JobFile
 from weaklink.job.reading import with_units
 from weaklink.job.schema import ModelTable
+from weaklink.job.sets import NUMBER, JobSets
 from weaklink_adapters.formats import read_model
 from weaklink_adapters.options import ReadOptions
+from weaklink_core.arrays import Mask
 from weaklink_core.errors import InputError, located
 from weaklink_core.local.recovery import recover, sampling_of
 from weaklink_core.local.sites import Sites, gather_sites
@@ -21,7 +26,7 @@ from weaklink_core.nonlinearity import Nonlinearity
 from weaklink_core.notices import Notice
 from weaklink_core.units import Units, parse_units
 
-_PLANE = re.compile(r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*", re.IGNORECASE)
+_PLANE = re.compile(rf"\s*([xyz])\s*=\s*({NUMBER})\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Part:
     symmetry: int
     region: Region
     warnings: list[Notice]
+    excluded: dict[str, Mask]
+    """The elements of each entry of `exclude`, and those outside `region`."""
 
 
 def read_part(source: JobFile) -> Part:
@@ -73,10 +80,16 @@ def part_of(source: JobFile, model: Model) -> Part:
                 '"in-psi" or the like.'
             )
         model = with_units(replace(model, mesh=with_section(model.mesh, table.kind, table.thickness)), units)
+        sets = JobSets(source.job, model.mesh, units.length)
+        excluded = {name: sets.elements(name) for name in table.exclude or ()}
+        model = replace(model, mesh=sets.named_mesh())
         cuts = [_cut(name, model, units) for name in table.not_surface]
-        region = select_region(model.mesh, table.region, cuts)
+        gone = reduce(np.logical_or, excluded.values(), np.zeros(model.mesh.element_count, bool))
+        region = select_region(model.mesh, table.region, cuts, gone)
+        if (outside := ~(region.elements | gone)).any():
+            excluded[f"outside {table.region}"] = outside
         symmetry = _symmetry(table, model)
-    return Part(model, units, symmetry, region, list(model.warnings))
+    return Part(model, units, symmetry, region, list(model.warnings), excluded)
 
 
 @dataclass(frozen=True)

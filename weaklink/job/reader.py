@@ -103,10 +103,16 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}: `{line[0].strip()[:80]}`. {hint}") from None
 
 
-def _plain(value: Any) -> Any:
-    """Keys in lower case, and Python's paths, tuples and arrays as TOML would give them."""
+def _plain(value: Any, *, holds_names: bool = False) -> Any:
+    """Keys in lower case, unless they name sets; and Python's paths, tuples and arrays as TOML would give them."""
     if isinstance(value, Mapping):
-        folded = {str(key).casefold(): _plain(item) for key, item in value.items() if item is not None}
+        folded = {
+            str(key) if holds_names else str(key).casefold(): _plain(
+                item, holds_names=not holds_names and str(key).casefold() == "sets"
+            )
+            for key, item in value.items()
+            if item is not None
+        }
         keys = [str(key).casefold() for key in value]
         if twice := next((key for key in keys if keys.count(key) > 1), None):
             raise InputError(f"'{twice}' is given twice, in different letter case. Keep one.")
@@ -121,7 +127,9 @@ def _plain(value: Any) -> Any:
 def _describe(schema: type[BaseModel], fault: Any) -> str:
     keys = [part for part in fault["loc"] if isinstance(part, str)]
     table = ""
-    if len(keys) > 1:
+    if keys[:1] == ["sets"] and len(keys) > 2:
+        table = f"[sets.{keys.pop(1)}]: "
+    elif len(keys) > 1:
         position = fault["loc"][1]
         table = (
             f"[[{keys[0]}]] {position + 1}: " if isinstance(position, int) and position else f"[{keys[0]}]: "
@@ -147,7 +155,7 @@ def _where_key_belongs(schema: type[BaseModel], keys: list[str]) -> str:
     table = schema
     for key in keys[:-1]:
         table = next(_tables_in(table.model_fields[key].annotation))
-    for name, field in schema.model_fields.items():
+    for name, field in schema.model_fields.items() if keys[0] != "sets" else ():
         if any(keys[-1] in other.model_fields for other in _tables_in(field.annotation)):
             return f"It belongs in [{name}]."
     return suggest(keys[-1], table.model_fields)

@@ -31,10 +31,39 @@ class ModelTable(Table):
     global_axes: bool = False
     units: str | None = None
     region: str | None = None
+    exclude: AnyNumberOf[str] | None = None
     symmetry: Count | None = None
     not_surface: AnyNumberOf[str] = Field(default_factory=list)
     kind: Choice[Literal["axisymmetric", "plane_stress", "plane_strain"]] | None = None
     thickness: Positive | None = None
+
+
+Position = Annotated[list[Number], Field(min_length=3, max_length=3)]
+
+
+class SphereTable(Table):
+    centre: Position
+    radius: Positive
+
+
+class CylinderTable(Table):
+    start: Position
+    end: Position
+    radius: Positive
+
+
+class NearTable(Table):
+    set: str
+    distance: Positive
+
+
+class SetTable(Table):
+    box: Annotated[list[Position], Field(min_length=2, max_length=2)] | None = None
+    sphere: SphereTable | None = None
+    cylinder: CylinderTable | None = None
+    near: NearTable | None = None
+    within: AnyNumberOf[str] = Field(default_factory=list)
+    without: AnyNumberOf[str] = Field(default_factory=list)
 
 
 class LoadTable(Table):
@@ -100,6 +129,7 @@ class OutputTable(Table):
 class Job(Table):
     format: Count = JOB_FORMAT
     model: ModelTable
+    sets: dict[str, SetTable] | None = None
     load: OneOrMore[LoadTable]
     preload: PreloadTable | None = None
     criterion: CriterionTable = CriterionTable()

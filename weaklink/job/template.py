@@ -91,6 +91,7 @@ def _model_table(
     if sets or info["refused"]:
         yield _Key("region", sets[0] if sets else "NAME", "the set to assess", False, bool(info["refused"]))
     yield _Key("symmetry", max(model.sectors, 2), "copies of the model in the real part", model.sectors > 1)
+    yield _Key("exclude", ["x>36"], "sets and half-spaces to leave out, such as clamped holes", is_set=False)
     yield _Key("not_surface", ["x=0"], "cut planes and sets that are no free surface", is_set=False)
 
 

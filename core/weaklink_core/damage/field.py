@@ -11,6 +11,7 @@ from weaklink_core.cycles.loads import Load, typical_states
 from weaklink_core.damage.response import Response
 from weaklink_core.damage.skipping import QUICK_MARGIN, greatest_first, is_worth_skipping
 from weaklink_core.local.sites import Sites
+from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.mesh.region import Region
 from weaklink_core.work import Worker, slices
 
@@ -18,7 +19,7 @@ _SKIPPED_BELOW = 0.95
 """A site keeps its quick estimate if that is below this share of the greatest equivalent stress."""
 _COSTLY_POINT, _COSTLY_PASS = 20.0, 2e4
 """In microseconds. Beyond both, accuracy is spent only where it shows in the result."""
-_FEW_SITES = 2000
+_FEW_SITES, _PROBED_SITES = 2000, 64
 _MANY_SITES = 2_000_000
 """From here on, critical planes are kept in single precision, for memory's sake."""
 
@@ -131,6 +132,16 @@ def stress_field(
         field.evaluate(chosen, quick=is_quick)
         field.find_peak(chosen, _SKIPPED_BELOW)
     return field
+
+
+def peak_in(field: StressField, mesh: Mesh, elements: Mask) -> float | None:
+    """Of elements that need not be assessed, from their most stressed sites. None if they have no stress."""
+    sites = field.sites.narrowed(mesh, elements).assessed
+    sizes = np.concatenate(
+        [[], *(field.response.size(field.sites.tensors[sites[run]]) for run in slices(len(sites), 2**14))]
+    )
+    chosen = sites[np.argsort(-sizes)[: min(_PROBED_SITES, np.isfinite(sizes).sum())]]
+    return float(field.response.quickly()(field.sites.tensors[chosen]).max()) if len(chosen) else None
 
 
 def in_chunks(

@@ -38,8 +38,10 @@ class Region:
     """Chosen by faces alone: its volume is the layer of elements behind them, and depends on the mesh."""
 
 
-def select_region(mesh: Mesh, name: str | None = None, not_surface: Sequence[str | Plane] = ()) -> Region:
-    """The region of an element, surface or node set, or the whole mesh, less the faces that are no surface."""
+def select_region(
+    mesh: Mesh, name: str | None = None, not_surface: Sequence[str | Plane] = (), excluded: Mask | None = None
+) -> Region:
+    """That of a set or the whole mesh, less the faces that are no surface and the excluded elements."""
     free = free_faces(mesh)
     elements, faces, is_skin = np.ones(mesh.element_count, bool), free, False
     if name is not None:
@@ -57,6 +59,14 @@ def select_region(mesh: Mesh, name: str | None = None, not_surface: Sequence[str
                 "a plane's position is in the file's own length unit."
             )
         faces = [kept & ~gone for kept, gone in zip(faces, hidden, strict=True)]
+    if excluded is not None:
+        elements &= ~excluded
+        faces = [
+            each & rows[:, None]
+            for each, rows in zip(faces, np.split(elements, mesh.offsets[1:-1]), strict=True)
+        ]
+        if not elements.any():
+            raise InputError("`exclude` leaves nothing of the region. Leave out less.")
     return Region(mesh, free, elements, faces, _surface(mesh, faces), _volume(mesh, elements), is_skin)
 
 
@@ -101,21 +111,26 @@ def set_names(mesh: Mesh) -> list[str]:
     return sorted({*mesh.element_sets, *mesh.face_sets, *mesh.node_sets})
 
 
-def _members(mesh: Mesh, free: list[Mask], name: str) -> tuple[Mask, list[Mask]]:
-    """The whole elements and the free faces in a set."""
+def set_named(mesh: Mesh, name: str) -> str:
+    """Its own spelling, given one in any letter case."""
     known = set_names(mesh)
     matches = [name] if name in known else [each for each in known if each.casefold() == name.casefold()]
     if not matches:
         raise InputError(f"there is no set named '{name}'. {suggest(name, known)}")
-    elements = np.zeros(mesh.element_count, bool)
-    if matches[0] in mesh.element_sets:
-        elements[mesh.element_sets[matches[0]]] = True
+    return min(matches, key=lambda each: each not in mesh.element_sets)
+
+
+def _members(mesh: Mesh, free: list[Mask], name: str) -> tuple[Mask, list[Mask]]:
+    """The whole elements and the free faces in a set."""
+    name, elements = set_named(mesh, name), np.zeros(mesh.element_count, bool)
+    if name in mesh.element_sets:
+        elements[mesh.element_sets[name]] = True
         chosen = np.split(elements, mesh.offsets[1:-1])
         return elements, [faces & rows[:, None] for faces, rows in zip(free, chosen, strict=True)]
-    if matches[0] in mesh.face_sets:
-        return elements, _listed_faces(mesh, free, mesh.face_sets[matches[0]])
+    if name in mesh.face_sets:
+        return elements, _listed_faces(mesh, free, mesh.face_sets[name])
     inside = np.zeros(len(mesh.points), bool)
-    inside[mesh.node_sets[matches[0]]] = True
+    inside[mesh.node_sets[name]] = True
     whole = [inside[block.nodes[:, : block.shape.corner_count]].all(axis=1) for block in mesh.blocks]
     return np.concatenate(whole), _faces_within(mesh, free, inside)
 

@@ -42,6 +42,13 @@ def facts_table(summary: Content) -> Rows:
         ["Effective volume", f"{number(leading['effective_volume'])} of {number(leading['volume'], 'mm^3')}"],
         ["Method" if len(populations) == 1 else "These figures are for", _method(leading)],
         ["Surface stress", f"recovered from the centres of {recovered:,} elements" if recovered else "-"],
+        *(
+            [
+                f"Left out: {each['name']}",
+                f"{each['elements']:,} elements, up to {number(each['max_equivalent_stress'], 'MPa')}",
+            ]
+            for each in summary["excluded"]
+        ),
         ["Not used", "; ".join(summary["unused"]) or "-"],
     ]
     return [], [row for row in rows if row[1] not in ("-", "- of -")]
