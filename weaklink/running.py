@@ -30,6 +30,7 @@ from weaklink_core.damage.field import LoadedPart
 from weaklink_core.design.chain import run_design
 from weaklink_core.errors import located
 from weaklink_core.hazard.contours import contours
+from weaklink_core.hazard.mesh_error import mesh_error
 from weaklink_core.notices import listed
 from weaklink_core.work import Worker
 
@@ -85,15 +86,16 @@ def run_with(worker: Worker, job_file: JobFile, out: Path | None, report: bool =
         )
         methods = replace(methods, populations=[each.sized(design) for each in methods.populations])
         assessment = assess(loaded, methods.populations)
+        mesh = mesh_error(assessment)
         findings += [
             weakest_link(part, assessment, methods.populations, job.output.probabilities),
-            mesh_findings(assessment),
+            mesh_findings(mesh),
             excluded_findings(assessment, part.excluded),
             scaling(loading, reading.nonlinearities, assessment),
             finite_life(assessment, job.output),
             by_region(assessment, job.output.sets),
             uncertainty(assessment, methods.populations, job.uncertainty, job.output.probabilities),
-            design_findings(design, job, assessment) if design else Findings(),
+            design_findings(design, job, mesh) if design else Findings(),
         ]
         fields = contours(assessment)
 

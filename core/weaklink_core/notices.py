@@ -28,6 +28,8 @@ CODES: tuple[str, ...] = (
     "assumed-strength",
     "singular",
     "verdict-within-mesh-error",
+    "hidden-spot",
+    "thermal-stress",
     "coarse-mesh",
     "peak-cut-off",
     "surface-stress-missing",

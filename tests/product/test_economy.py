@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 
 import weaklink
 from assessing import vtu_job
-from grids import box
+from grids import box, uniaxial
 from weaklink.cli import progress
 from weaklink_core.damage import field, skipping
 from weaklink_core.hazard import sample
@@ -100,3 +100,37 @@ def test_a_long_job_shows_the_time_left(monkeypatch, capsys):
     with progress.progress_on_screen() as worker:
         list(worker.counting("Damage", range(10), 10))
     assert re.findall(r"Damage: (\d+)%, about (\S+) left", capsys.readouterr().err)[0] == ("20", "0:00:48")
+
+
+def test_small_cycles_at_a_tensile_mean_are_not_thinned_away(tmp_path, monkeypatch):
+    monkeypatch.setattr(skipping, "_WORTH_SKIPPING", 0)
+    samples = np.concatenate([np.tile([0, -1.0], 40), np.tile([0.2, 0.5], 20_000)])
+    np.savetxt(tmp_path / "road.csv", samples, header="a", comments="")
+    mesh = box("hex8", (2, 40, 1), (2, 2, 1))
+    job = vtu_job(
+        tmp_path,
+        mesh,
+        uniaxial(np.interp(mesh.points[:, 1], [0, 2], [-450, 1000])),
+        load={"series": tmp_path / "road.csv", "cycles": 10},
+        criterion={"name": "max_principal", "mean_stress": "swt"},
+        strength=BASQUIN,
+    )
+    by_hand = (150 * 500) ** 0.5 * (20_000 / 20_040) ** 0.1
+    assert weaklink.run(job).max_equivalent_stress == approx(by_hand, rel=0.02)
+
+
+def test_a_ripple_does_not_hide_that_the_mean_stress_varies(tmp_path):
+    axial = np.concatenate([np.tile([0, -1.0], 100), np.tile([0.5, 1.0], 3000)])
+    ripple = 0.02 * np.sin(0.7 * np.arange(len(axial))) * (axial > 0)
+    np.savetxt(
+        tmp_path / "road.csv", np.column_stack([axial, ripple]), delimiter=",", header="a,b", comments=""
+    )
+    job = vtu_job(
+        tmp_path,
+        box("hex8", (1, 1, 1), (1, 1, 1)),
+        [uniaxial(np.full(8, 500.0)), uniaxial(np.full(8, 100.0), 3)],
+        load={"series": tmp_path / "road.csv", "cycles": 200},
+        material={"family": "qt_steel", "yield_strength": 700, "tensile_strength": 900},
+        design={"roughness": 6, "size_factor": 1.0, "stress_gradient": 0.0},
+    )
+    assert weaklink.run(job).design["allowed_damage"] == 0.1

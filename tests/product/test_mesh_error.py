@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import ladders
 import needs
+import solving
 import weaklink
 from assessing import command, vtu_job
 from grids import SOLIDS, box, moved, uniaxial
@@ -241,3 +242,65 @@ def test_exact_bending_under_pressure_has_no_error(tmp_path, shape):
 def test_stress_that_stops_short_has_no_estimate():
     result = weaklink.run(needs.shared("cases/abaqus/c3d8r_bending/job.toml"))
     assert (result.mesh_error, result.mesh["status"]) == (None, "unknown")
+
+
+def test_a_residual_stress_is_no_false_traction(solved):
+    job = solved(ladders.SHAFT, "tri6", 0.3) | FINDLEY
+    plain, peened = weaklink.run(job), weaklink.run(job | {"preload": {"stress": [0, -100, -100, 0, 0, 0]}})
+    assert peened.hot_spots[0]["mesh_error"] == approx(plain.hot_spots[0]["mesh_error"], rel=0.2)
+    assert peened.warnings == []
+
+
+def strip(folder, outline, size):
+    """Pulled along y. It is 30 by 40, less some discs and polygons, and held on y = 0."""
+    with solving.modelling() as gmsh:
+        occ = gmsh.model.occ
+        occ.cut([(2, occ.addRectangle(0, 0, 0, 30, 40))], [(2, each) for each in outline(occ)])
+        grid = solving.mesh(gmsh, size)
+    sets = {"FOOT": grid.at("y", 0), "PIN": grid.at("y", 40) & grid.at("x", 0)}
+    parts = solving.model(grid, "CPE{}", node_sets=sets, thickness=1.0), solving.held(FOOT="y", PIN="x")
+    file = solving.solve(folder, *parts, solving.step(solving.pressure(grid, grid.at("y", 40), -30))).frd
+    return {
+        "model": {
+            "file": file,
+            "units": "mm-MPa",
+            "kind": "plane_strain",
+            "thickness": 1,
+            "not_surface": "y=0",
+        }
+    }
+
+
+def test_a_coarse_corner_beside_a_fine_notch_is_named(solved, tmp_path):
+    def size(x, y, z):
+        return min(0.1 + 0.3 * abs(np.hypot(x, y) - 3), 1.5)
+
+    job = strip(tmp_path, lambda occ: [occ.addDisk(0, 0, 0, 3, 3), occ.addRectangle(28.5, 10, 0, 9, 4)], size)
+    result = weaklink.run(job | FINDLEY)
+    assert (result.hot_spots[0]["singular"], result.warning_codes) == (False, ["hidden-spot"])
+    assert "re-entrant edge" in result.warnings[0]
+
+
+def test_half_a_v_notch_is_an_edge_and_its_flank_no_cut(solved, tmp_path):
+    def wedge(occ):
+        corners = [occ.addPoint(*each, 0) for each in ((8, 0), (-1, 5), (-1, -5))]
+        return [
+            occ.addPlaneSurface(
+                [occ.addCurveLoop([occ.addLine(corners[n - 1], corners[n]) for n in range(3)])]
+            )
+        ]
+
+    result = weaklink.run(strip(tmp_path, wedge, lambda x, y, z: 0.1 + 0.3 * np.hypot(x - 8, y)) | FINDLEY)
+    assert (result.hot_spots[0]["singular_cause"], result.warning_codes) == ("re-entrant edge", ["singular"])
+
+
+@pytest.mark.parametrize(("element", "warns"), [("C3D8", True), ("C3D8I", True), ("C3D8R", False)])
+def test_thermal_strain_in_linear_bricks_is_warned_of(tmp_path, element, warns):
+    mesh = box("hex8", (1, 1, 1), (1, 1, 1))
+    deck = solving.model(solving.Grid(mesh.points, {mesh.blocks[0].shape: mesh.blocks[0].nodes}), element)
+    (tmp_path / "hot.inp").write_text(
+        deck.replace("*DENSITY", "*EXPANSION\n1e-5\n*DENSITY") + solving.step("*TEMPERATURE\nNALL, 60")
+    )
+    assert (
+        any(each.code == "thermal-stress" for each in weaklink.read(tmp_path / "hot.inp").warnings) == warns
+    )

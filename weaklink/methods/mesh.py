@@ -7,8 +7,7 @@ import numpy as np
 
 from weaklink.methods.findings import Findings
 from weaklink_core.accuracy.estimate import SpotError
-from weaklink_core.hazard.assessment import Assessment
-from weaklink_core.hazard.mesh_error import MeshError, mesh_error
+from weaklink_core.hazard.mesh_error import MeshError
 from weaklink_core.mesh.mesh import Mesh
 from weaklink_core.notices import Notice
 
@@ -22,8 +21,8 @@ _REMEDIES = {
 }
 
 
-def mesh_findings(assessment: Assessment) -> Findings:
-    found, median = mesh_error(assessment), assessment.load_factor(0.5)
+def mesh_findings(found: MeshError) -> Findings:
+    assessment, median = found.assessment, found.assessment.load_factor(0.5)
     error = found.of_load
     about = {
         "status": "singular" if found.is_singular else "unknown" if error is None else "estimated",
@@ -66,6 +65,7 @@ def mesh_warnings(found: MeshError) -> Iterator[Notice]:
             f"{first.mesh.singular}, where the stress grows with every refinement. The probability and the load "
             f"factors {effect}. {_REMEDIES[str(first.mesh.singular)]}",
         )
+    yield from _about_rivals(found)
     if (error := found.of_stress) and error > COARSE:
         exponent = found.assessment.leading.exponent
         _, worst = max(
@@ -79,6 +79,38 @@ def mesh_warnings(found: MeshError) -> Iterator[Notice]:
         )
 
 
+def _about_rivals(found: MeshError) -> Iterator[Notice]:
+    mesh = found.assessment.leading.region.mesh
+    named = {spot.point for share, spot in found.spots if spot.mesh.singular and share > _NOTED_SHARE}
+    for rival in [
+        each for each in found.rivals if each.level * each.mesh.reach > 1 and each.point not in named
+    ][:1]:
+        if cause := rival.mesh.singular:
+            fault, remedy = (
+                f"lies at a {cause}, where the stress grows with every refinement",
+                _REMEDIES[cause],
+            )
+        else:
+            fault, remedy = "is barely resolved by the mesh", _advice(mesh, rival.point, rival.mesh)
+        yield Notice(
+            "hidden-spot",
+            f"The peak at {mesh.name_node(rival.point)} has {rival.level:.0%} of the greatest equivalent stress, but "
+            f"{fault}. It may be the real hot spot, which the stated mesh error does not allow for. {remedy}",
+        )
+
+
+def about_rivals_verdict(found: MeshError, margin: float) -> Iterator[Notice]:
+    """Whether another peak than the deciding one could turn a pass, whose `margin` is a factor on the stress."""
+    mesh = found.assessment.leading.region.mesh
+    for rival in [each for each in found.rivals if 1 <= margin < each.level * each.mesh.reach][:1]:
+        yield Notice(
+            "verdict-within-mesh-error",
+            f"The design verdict turns at about {margin / rival.level - 1:.0%} more stress at "
+            f"{mesh.name_node(rival.point)}, where the mesh may hide that much. "
+            + _advice(mesh, rival.point, rival.mesh),
+        )
+
+
 def about_verdict(
     subject: str, mesh: Mesh, point: int, spot: SpotError, margin: float | None
 ) -> Iterator[Notice]:
@@ -89,16 +121,12 @@ def about_verdict(
             f"{subject} is not converged: {mesh.name_node(point)}, which decides it, lies at a {spot.singular}, where "
             f"the stress grows with every refinement. {_REMEDIES[spot.singular]}",
         )
-    elif margin and spot.error and is_within(margin, spot):
+    elif margin and spot.error and 1 / (1 + spot.error) < margin < 1 + spot.error:
         yield Notice(
             "verdict-within-mesh-error",
             f"{subject} turns at {abs(margin - 1):.1%} {'more' if margin > 1 else 'less'} stress, and the mesh may be "
             f"off by {spot.error:.1%} there. {_advice(mesh, point, spot)}",
         )
-
-
-def is_within(margin: float, spot: SpotError) -> bool:
-    return spot.error is not None and 1 / (1 + spot.error) < margin < 1 + spot.error
 
 
 def _advice(mesh: Mesh, point: int, spot: SpotError) -> str:

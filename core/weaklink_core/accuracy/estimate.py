@@ -15,6 +15,7 @@ _MOST_ELEMENTS = 4000
 """Of more, this many are taken in full and as many again as a sample."""
 _MOST_UNKNOWN = 0.3
 _SIZED_FROM = 50
+_SINGULAR_REACH = 2.5
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class SpotError:
     size_to_try: float | None
     """None if the size is fine enough, or none is."""
     is_linear: bool
+
+    @property
+    def reach(self) -> float:
+        """The factor by which a barely resolved peak may rise. The estimate falls short there."""
+        return _SINGULAR_REACH if self.singular else 1 + 3 * (self.error or 0)
 
 
 @dataclass(frozen=True, eq=False)

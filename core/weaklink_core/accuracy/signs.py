@@ -27,12 +27,12 @@ class Signs:
 
     def stress(self, patches: Patches, weights: Floats) -> Floats:
         """(patches, points, states, 6), by the `weights` (points, nodes) of the nodes."""
-        tensors = self.sites.tensors[self.sites.of(patches)]
+        tensors = self._cases[self.sites.of(patches)]
         mixed = (self.mixing @ tensors).reshape(*tensors.shape[:2], -1)
         return (weights @ mixed).reshape(len(patches), len(weights), -1, 6)
 
     def corner_stress(self, patches: Patches) -> Floats:
-        return self.mixing @ self.sites.tensors[self.sites.of(patches)[:, : patches.shape.corner_count]]
+        return self.mixing @ self._cases[self.sites.of(patches)[:, : patches.shape.corner_count]]
 
     def on_faces(self, faces: Patches) -> tuple[Floats, Floats]:
         """At a few points of each face: the stress (faces, points, states, 6), and the unit normal."""
@@ -94,6 +94,11 @@ class Signs:
         lengths = np.linalg.norm(corners[:, first] - corners[:, second], axis=2)
         changes = sizes_of(stress[:, first] - stress[:, second]) ** 2 + 1e-30
         return np.asarray(np.average(lengths, axis=1, weights=changes), dtype=float)
+
+    @property
+    def _cases(self) -> Floats:
+        """Static stress has no part, since a residual stress comes from no mesh."""
+        return self.sites.tensors[:, : self.sites.case_count]
 
     @staticmethod
     def _peak(corner_stress: Floats) -> Floats:

@@ -21,6 +21,7 @@ _FELT = 0.06
 """Traction at an edge. With less, the stress runs along the edge and does not feel it."""
 _GRIPPED = (0.4, 0.1)
 """The traction, and its shear, of a face that is held."""
+_LONG = 1.9
 _AT_BOND = (0.35, 1.0)
 """The steepness that shows two materials to differ, on a flat face and in a notch."""
 _STEEP = (0.11, 0.06)
@@ -43,6 +44,8 @@ class _Skin:
     """See `Signs.traction`."""
     steepness: Floats
     """False traction over `_STEEP`."""
+    may_lock: Mask
+    """A long linear brick in bending has false shear, which a finer mesh removes."""
 
     @property
     def is_gripped(self) -> Mask:
@@ -96,11 +99,17 @@ def _cause(skin: _Skin, point: int) -> Cause | None:
         if edge > _SHARP or (turn < _ALONE * edge and not is_cut_short):
             return "re-entrant edge"
     steepness = np.nan_to_num(own.steepness).mean()
+    # With its mirror image, a face that leans over a plane of symmetry makes a notch or a crack.
+    leaning = own.normals[own.is_surface] @ own.normals[~own.is_surface].T
+    is_at_cut = own.points[own.is_surface, None] == own.points[~own.is_surface]
+    if steepness > 1 and (leaning * is_at_cut).max(initial=0) > np.sin(_SLIGHT) and turn < _FLAT:
+        return "re-entrant edge"
     if steepness > _AT_BOND[bool(turn > _FLAT)] and len(set(near.materials.tolist())) > 1:
         return "bonded corner"
     # A plane of symmetry is flat, and a pressure has no shear.
     is_in_grip = own.is_gripped.any() and (near.only(near.is_gripped).concave_angles() > _FLAT).any()
-    return "load or support" if steepness > 1 and (turn < _FLAT or is_in_grip) else None
+    is_steep = np.nan_to_num(own.steepness * ~own.may_lock).mean() > 1
+    return "load or support" if is_steep and (turn < _FLAT or is_in_grip) else None
 
 
 def _free_faces_at(signs: Signs, points: Ints) -> list[Patches]:
@@ -128,11 +137,14 @@ def _columns(signs: Signs, probe: Probe, faces: Patches, first: int) -> list[Any
         mesh.points[faces.nodes],
     )
     is_surface = signs.region.faces[index][rows, faces.face] | ~signs.region.elements[faces.elements]
+    ends = mesh.points[block.nodes[rows][:, block.shape.family.edges]]
+    lengths = np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2)
     of_faces = (
         is_surface,
         np.zeros(len(rows), np.int64) if block.materials is None else block.materials[rows],
         signs.traction(faces),
         signs.false_traction(faces.elements) / _STEEP[bool(block.shape.centres)],
+        (block.shape.name in ("hex8", "quad4")) & (lengths.max(axis=1) > _LONG * lengths.min(axis=1)),
     )
     return [
         np.repeat(first + np.arange(len(faces)), faces.shape.node_count),

@@ -26,7 +26,7 @@ class Version:
     values: Floats
     """(channels, samples)."""
     bias: float
-    """How much more of the equivalent stress it loses on some planes than on others."""
+    """How much more of the equivalent stress it loses on some planes, or under some mean stress, than on others."""
     gain: float = 1.0
     """The factor on its counts that makes up for the cycles it lacks, on the plane that loses most."""
 
@@ -115,15 +115,23 @@ class Signals:
             for ends in loops[[START, END]].astype(int) % len(importance):
                 np.maximum.at(importance, ends, loops[AMPLITUDE] / loops[AMPLITUDE].max())
         order = np.argsort(-importance, kind="stable")
+        middles = [(signal.max() + signal.min()) / 2 for signal in signals]
+        norms = np.array(
+            [
+                _norms(loops, signal - middle, exponent)
+                for loops, signal, middle in zip(whole, signals, middles, strict=True)
+            ]
+        )
         for length in lengths:
             rows = np.sort(order[:length])
-            shares = [
-                _norm(loops_of_signal(signal[rows], self.closed), exponent) / _norm(loops, exponent)
-                for signal, loops in zip(signals, whole, strict=True)
-            ]
-            if (bias := 1 - min(shares) / max(shares)) <= _MOST_BIAS:
+            short = [signal[rows] - middle for signal, middle in zip(signals, middles, strict=True)]
+            shares = (
+                np.array([_norms(loops_of_signal(each, self.closed), each, exponent) for each in short])
+                / norms
+            )
+            if (bias := float(1 - shares.min() / shares.max())) <= _MOST_BIAS:
                 kept.append(
-                    Version(np.array(self.values[:, rows], order="C"), bias, min(shares) ** -exponent)
+                    Version(np.array(self.values[:, rows], order="C"), bias, float(shares.min() ** -exponent))
                 )
         return kept
 
@@ -182,6 +190,11 @@ def _one_channel(samples: Floats) -> tuple[Floats, Floats]:
     return signal[is_reversal, None], np.array([direction, steady])
 
 
-def _norm(loops: Floats, exponent: float) -> float:
-    greatest = loops[AMPLITUDE].max(initial=1e-300)
-    return float(greatest * (loops[COUNT] @ (loops[AMPLITUDE] / greatest) ** exponent) ** (1 / exponent))
+def _norms(loops: Floats, signal: Floats, exponent: float) -> Floats:
+    """The damage as a stress: of the amplitudes, and with Smith, Watson and Topper's weight on either side of zero."""
+    amplitudes, means = loops[AMPLITUDE], signal[loops[[START, END]].astype(int) % len(signal)].mean(axis=0)
+    stress = np.sqrt(amplitudes * (amplitudes + np.outer([0, 1, -1], means)).clip(min=0))
+    greatest = stress.max(initial=1e-300)
+    return np.asarray(
+        greatest * ((stress / greatest) ** exponent @ loops[COUNT]) ** (1 / exponent), dtype=float
+    )

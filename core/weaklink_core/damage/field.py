@@ -38,7 +38,7 @@ class LoadedPart:
 
     @property
     def signs(self) -> Signs:
-        return Signs(self.region, self.sites, typical_states(self.loads, self.sites.tensors.shape[1]))
+        return Signs(self.region, self.sites, typical_states(self.loads, self.sites.case_count))
 
     @property
     def surface_sites(self) -> Ints:

@@ -60,6 +60,8 @@ class DesignRule:
             envelope.times(np.where(is_counted, 0.0, 1.0)),
             worst.times(0),
             counted.times(np.where(is_counted, 1.0, 0.0)),
+            # Where the envelope stands for the damage, the counted cycles still tell whether the mean stress varies.
+            replace(counted, amplitudes=1e-9 * counted.amplitudes).only(~is_counted[counted.owners]),
         ]
         is_worse = self.safety_factors(worst) < self.safety_factors(envelope)
         planes = np.where(is_worse[:, None], np.asarray(worst.planes), np.asarray(envelope.planes))

@@ -127,9 +127,7 @@ class Population:
 
     @property
     def signs(self) -> Signs:
-        return Signs(
-            self.region, self.sites, typical_states(self.response.loads, self.sites.tensors.shape[1])
-        )
+        return Signs(self.region, self.sites, typical_states(self.response.loads, self.sites.case_count))
 
     @cached_property
     def spots(self) -> HotSpots:
@@ -159,7 +157,8 @@ class Population:
         if load_factor == 1:
             return self.peak
         field, inside = self._field_at(load_factor), np.flatnonzero(self.sites.within(self.domain))
-        return float(field.best_values(inside[~field.is_bound[inside]]).max())
+        field.find_peak(inside)
+        return float(field.values[inside[~(field.is_bound | field.is_skipped)[inside]]].max())
 
     def _field_at(self, load_factor: float) -> StressField:
         needed = np.flatnonzero(self.sites.within(self.domain))

@@ -43,7 +43,11 @@ def symmetry_cuts(
         at_border = min(heights.max(), -heights.min()) < 10 * tolerance
         if not at_border or share < 0.01 or sizes[flat].sum() < 0.005 * sizes.sum():
             continue
-        loaded = shares[flat] @ tractions[flat] > 0.1 * share
+        # The flank of a sharp notch has traction too, but only at its root.
+        loaded = (
+            shares[flat] @ tractions[flat] > 0.1 * share
+            and sizes[flat] @ (tractions[flat] > 0.3) > 0.4 * sizes[flat].sum()
+        )
         if loaded or (symmetry > 1 and abs(offset) < 2 * tolerance):
             warnings.append(_cut_warning(normal, offset * (abs(offset) > 2 * tolerance) / scale, share))
     return warnings

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from weaklink_core.accuracy.estimate import combined
 from weaklink_core.hazard.assessment import Assessment, Population
 from weaklink_core.hazard.hot_spots import HotSpot
 from weaklink_core.hazard.part import ProportionalHazard, probability_of
+from weaklink_core.hazard.rivals import Rival, rivals
 
 _SINGULAR_LEADS = 0.25
 """Refinement would soon bring such a share of the hazard to the whole."""
@@ -34,6 +36,10 @@ class MeshError:
         raised = stress * np.where(np.arange(stress.shape[1]) < cases, 1.05, 1.0)[:, None]
         level, by_load, by_all = response(np.concatenate([stress, raised, 1.05 * stress]))
         return self.of_stress * float(np.clip((by_all - level) / max(by_load - level, 1e-300), 1, 100))
+
+    @cached_property
+    def rivals(self) -> list[Rival]:
+        return [] if self.is_singular else rivals(self.assessment.leading, self.of_stress or 0.0)
 
     @property
     def probabilities(self) -> list[float] | None:

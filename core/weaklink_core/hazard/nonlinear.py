@@ -6,7 +6,7 @@ on all its equivalent stress that gives that probability. Usage is nearly linear
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class NonlinearHazard:
         return hazard, 1.0
 
     def log_hazard(self, load_factor: float) -> float:
-        return self.at(load_factor, roughly=True)[0].log_hazard(1.0)
+        return self.at(load_factor / self._level, roughly=True)[0].log_hazard(1.0)
 
     def load_factor(self, probability: float) -> float | None:
         if probability not in self._found:
@@ -48,6 +48,12 @@ class NonlinearHazard:
                 self._polished(probability, found) if self._is_costly else found
             )
         return self._found[probability]
+
+    @cached_property
+    def _level(self) -> float:
+        """The factor that brings a load from the rough passes to that of passes in full."""
+        median = self.load_factor(0.5) if self._is_costly else None
+        return median / (self._solve(0.5, _ROUGH) or median) if median else 1.0
 
     def _polished(self, probability: float, load: float) -> float:
         """The rough passes give the slope, and passes in full the level."""
@@ -68,8 +74,7 @@ class NonlinearHazard:
         )[::-1]
         if not loads.any():
             return np.empty(0), np.empty(0)
-        if self._is_costly and (median := self.load_factor(0.5)):
-            loads *= median / (self._solve(0.5, _ROUGH) or median)
+        loads *= self._level
         found = np.maximum.accumulate(loads[loads > 0]), targets[loads > 0]
         if loads[0]:
             return found

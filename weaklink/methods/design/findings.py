@@ -10,20 +10,28 @@ from weaklink.job.design_schema import DesignTable
 from weaklink.job.schema import Job
 from weaklink.methods.design.warnings import design_warnings
 from weaklink.methods.findings import Findings, describe_point
-from weaklink.methods.mesh import describe_spot, is_within
+from weaklink.methods.mesh import about_rivals_verdict, about_verdict, describe_spot
 from weaklink_core.arrays import Floats
 from weaklink_core.design.chain import Design
 from weaklink_core.design.sizing import SizedLoad
 from weaklink_core.design.usage import LoadUsage
 from weaklink_core.equivalent.uniaxial import plane_angle
 from weaklink_core.fields import GREATEST_SAFETY_FACTOR, LONGEST_LIFE
-from weaklink_core.hazard.assessment import Assessment
+from weaklink_core.hazard.mesh_error import MeshError
 from weaklink_core.materials.haigh import HaighDiagram
 
 
-def design_findings(design: Design, job: Job, assessment: Assessment) -> Findings:
-    summary = {"design": _summary(design, (job.design or DesignTable()).mean_stresses)}
-    return Findings(summary, _point_fields(design), warnings=design_warnings(design, job, assessment))
+def design_findings(design: Design, job: Job, mesh: MeshError) -> Findings:
+    summary = _summary(design, (job.design or DesignTable()).mean_stresses)
+    doubts = [
+        *about_verdict(
+            "The design verdict", design.part.region.mesh, design.deciding_point, design.mesh, design.margin
+        )
+    ]
+    doubts = doubts or ([] if design.leader.subsurface else [*about_rivals_verdict(mesh, design.margin)])
+    summary["within_mesh_error"] = any(each.code == "verdict-within-mesh-error" for each in doubts)
+    warnings = doubts + design_warnings(design, job, mesh.assessment)
+    return Findings({"design": summary}, _point_fields(design), warnings=warnings)
 
 
 def _summary(design: Design, means: list[float]) -> dict[str, Any]:
@@ -38,7 +46,6 @@ def _summary(design: Design, means: list[float]) -> dict[str, Any]:
         "failure_probability": strength.failure_probability,
         "critical_point": describe_point(part.region.mesh, part.sites.points[design.sites[design.critical]]),
         **describe_spot(design.mesh),
-        "within_mesh_error": is_within(design.margin, design.mesh),
         **_damage(design),
         "safety_factor": float(design.usage.safety_factor.min()),
         "required_safety_factor": strength.required_safety_factor,

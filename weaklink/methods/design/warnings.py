@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from weaklink.job.design_schema import DesignTable
 from weaklink.job.schema import Job
 from weaklink.methods.findings import recounting_warning
-from weaklink.methods.mesh import about_verdict
 from weaklink_core.design.chain import Design
 from weaklink_core.hazard.assessment import Assessment
 from weaklink_core.notices import Notice
@@ -20,9 +19,6 @@ _STEEP_LAYER, _ROUGH_STRESS = 0.12, 0.008
 def design_warnings(design: Design, job: Job, assessment: Assessment) -> list[Notice]:
     table = job.design or DesignTable()
     return [
-        *about_verdict(
-            "The design verdict", design.part.region.mesh, design.deciding_point, design.mesh, design.margin
-        ),
         *_about_statics(design),
         *_about_loads(design, job),
         *_about_input(design, table),

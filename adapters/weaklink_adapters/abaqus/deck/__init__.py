@@ -1,7 +1,7 @@
 """Reads an Abaqus or CalculiX input deck: the mesh, its sets and its sections."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -62,6 +62,7 @@ def read_deck(path: Path, *, calculix: bool = False) -> Deck:
     joints = naming.joints()
     warnings = [*scan.warnings, *naming.warnings, *_joint_warnings(joints, structure.general_contact)]
     warnings += _thickness_warnings(mesh, meshing.sections.by_default[rows])
+    warnings += _thermal_warnings(mesh, types, {card.keyword for card in scan.cards})
     if not (structure.has_step or calculix):
         warnings.append(
             Notice(
@@ -97,6 +98,24 @@ def _joint_warnings(joints: tuple[str, ...], general_contact: bool) -> Iterator[
             "The deck has general contact. Faces that touch count as free surface unless `not_surface` lists "
             "a surface that holds them.",
         )
+
+
+def _thermal_warnings(mesh: Mesh, types: Sequence[ElementType], keywords: set[str]) -> Iterator[Notice]:
+    is_heated = "EXPANSION" in keywords and keywords & {"TEMPERATURE", "COUPLEDTEMPERATUREDISPLACEMENT"}
+    for block, kind in zip(mesh.blocks, types, strict=True) if is_heated else ():
+        # One-point elements are recovered to the surface.
+        if (
+            block.shape.name in ("hex8", "quad4", "wedge6")
+            and block.kind != "shell"
+            and kind.integration_points > 1
+        ):
+            yield Notice(
+                "thermal-stress",
+                f"The deck has thermal strain, and {kind.name} elements take one temperature each. Thermal "
+                "stress at the surface is then too low, by half with two layers in a wall, and the mesh error does "
+                "not show that. Use quadratic elements.",
+            )
+            return
 
 
 def _thickness_warnings(mesh: Mesh, by_default: Mask) -> Iterator[Notice]:

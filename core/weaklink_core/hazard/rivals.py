@@ -1,0 +1,50 @@
+"""Peaks that seem the lesser ones, and may be the greatest once their mesh is as good as the hot spot's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink_core.accuracy.estimate import ElementErrors, SpotError
+from weaklink_core.hazard.assessment import Population
+
+_LEAST_LEVEL = 0.45
+_LEAST_ERROR = 0.08
+_MOST_FACES, _MOST_TESTED = 2000, 12
+
+
+@dataclass(frozen=True)
+class Rival:
+    point: int
+    level: float
+    """Its equivalent stress over the greatest."""
+    mesh: SpotError
+
+
+def rivals(population: Population, known_error: float) -> list[Rival]:
+    """On the surface, with an error well above the one that the result states. The most dangerous come first."""
+    sites, values, groups = population.sites, population.field.values, population.region.surface.groups
+    if not (groups and population.peak > 0):
+        return []
+    around, hottest = np.zeros(len(population.region.mesh.points)), []
+    for group in groups:
+        at = sites.of(group)
+        hottest.append(at[np.arange(len(at)), values[at].argmax(axis=1)])
+        is_high = values[hottest[-1]] > _LEAST_LEVEL * population.peak
+        np.maximum.at(around, sites.points[at[is_high]], values[hottest[-1][is_high], None])
+    tops = np.concatenate(hottest)
+    levels, points = values[tops] / population.peak, sites.points[tops]
+    rows = np.flatnonzero((levels > _LEAST_LEVEL) & (values[tops] >= 0.999 * around[points]))
+    rows = rows[np.argsort(-levels[rows], kind="stable")[:_MOST_FACES]]
+    if not len(rows):
+        return []
+    peaks, first, peak_of = np.unique(points[rows], return_index=True, return_inverse=True)
+    elements = population.region.surface.elements[rows]
+    found = ElementErrors.of(population.signs, elements, np.ones(len(rows)), is_volume=False)
+    errors, level = np.nan_to_num(found.means(found.errors, peak_of)), levels[rows[first]]
+    ranked = np.argsort(-level * (1 + errors), kind="stable")
+    chosen = ranked[errors[ranked] > _LEAST_ERROR + 2 * known_error][:_MOST_TESTED].tolist()
+    spots = found.of_spots(peak_of, chosen, peaks[chosen].tolist())
+    listed = [
+        Rival(int(peaks[each]), float(level[each]), spot) for each, spot in zip(chosen, spots, strict=True)
+    ]
+    return sorted(listed, key=lambda each: -each.level * each.mesh.reach)
