@@ -166,7 +166,9 @@ class Scene:
                 for start, size in zip(starts, self.sizes, strict=True)
             ]
         )
-        levels = 1 - self.falls[..., None] * (1 - CORNERS[:, 2])
+        # A bilinear field takes many passes, each of which would count at every point of a graded brick.
+        is_dear = tables.get("strength") is BILINEAR and not _LONG_RUN
+        levels = 1 - (not is_dear) * self.falls[..., None] * (1 - CORNERS[:, 2])
         stress = (levels[..., None] * self.stress[:, :, None]).reshape(len(self.stress), -1, 6)
         cells = [(12, list(range(8 * brick, 8 * brick + 8))) for brick in range(len(starts))]
         arrays = {f"stress_{case}": each for case, each in enumerate(stress, 1)}

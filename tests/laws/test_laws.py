@@ -76,6 +76,12 @@ def test_cycles_below_a_knee_do_not_turn_the_plane_away_from_those_above():
     )
 
 
+def test_noise_does_not_choose_where_a_resting_channel_turns():
+    test_small_changes_have_small_effects.hypothesis.inner_test(
+        "design-structural", "channels", scene_of(47803, 2, 40)
+    )
+
+
 def test_a_block_has_the_high_ratio_along_its_peak_too():
     test_the_form_does_not_matter.hypothesis.inner_test("defects-el_haddad", scene_of(19585118, 1, 120))
 

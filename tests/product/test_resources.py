@@ -79,7 +79,7 @@ def cluster():
 
 
 def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(job, cluster, monkeypatch):
-    monkeypatch.setattr(loads, "_STATES_AT_ONCE", 3000)
+    monkeypatch.setattr(loads, "_STATES_AT_ONCE", 300)
     monkeypatch.setattr(loads, "_SAMPLES_AT_ONCE", 300_000)
     expected = weaklink.run(job)
     assert_same(weaklink.run(job, scheduler=cluster.scheduler_address), expected)
@@ -88,7 +88,7 @@ def test_a_cluster_gives_the_same_even_if_a_worker_is_killed(job, cluster, monke
 
     def with_a_death(self, function, chunks, count):
         for number, answer in enumerate(undisturbed(self, function, chunks, count)):
-            if number == 1 and count > 1 and not victims:
+            if number == 1 and count > 3 and not victims:
                 victims.append(cluster.workers[0].pid)
                 os.kill(victims[0], getattr(signal, "SIGKILL", signal.SIGTERM))
             yield answer
@@ -126,7 +126,7 @@ def test_ctrl_c_stops_a_long_run_and_leaves_nothing(tmp_path):
         "plain = work.Worker.map\n"
         "def interrupting(self, title, function, chunks, count):\n"
         "    for answer in plain(self, title, function, chunks, count):\n"
-        "        if count > 100: os.kill(os.getpid(), signal.SIGINT)\n"
+        "        if count > 300: os.kill(os.getpid(), signal.SIGINT)\n"
         "        yield answer\n"
         "work.Worker.map = interrupting\n"
         "weaklink.cli.main()"

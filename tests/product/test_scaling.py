@@ -22,7 +22,9 @@ PULL = np.array([100.0, 0, 0, 0, 0, 0])
 
 
 def ours(result):
-    return {each.code: each for each in result.warnings if getattr(each, "code", None) in OURS}
+    return {
+        code: text for code, text in zip(result.warning_codes, result.warnings, strict=True) if code in OURS
+    }
 
 
 def plastic_case(name, **tables):

@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 _UNLIMITED = dict.fromkeys(
     ("summary.design.life", "*life."), "a part that no cycle takes past its fatigue limit has no finite life"
 )
+_MERGED = {"summary.hot_spots": "peaks that only a coarse mesh separates are one"}
 CORRECTED = {
     **dict.fromkeys(("life_haigh", "design_internal", "abaqus_verdicts", "ansys_verdicts"), _UNLIMITED),
     "design_tested": dict.fromkeys(
@@ -21,6 +22,8 @@ CORRECTED = {
         ("*mean_sensitivity", "*findley_damage", "*criterion.k"),
         "the affected depth follows the stress ratio too",
     ),
+    "calculix": _MERGED,
+    "calculix_competing": _MERGED,
     "series_skipped": {"*equivalent_stress.mean": "skipped points hold a quick estimate in place of a bound"},
 }
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _FLAT = 1e-10
 _SHORTER_LENGTHS = (64, 320, 2000)
 _PROJECTIONS = 24
 _MOST_OUTER = 20
+_AT_REST = 0.003
 _MOST_BIAS, _QUICK_BIAS = 0.2, 0.02
 
 
@@ -90,9 +92,28 @@ class Signals:
             loops = loops_of_signal(channel, self.closed)
             loops = loops[:, np.argsort(-loops[AMPLITUDE], kind="stable")]
             for loop in choose(loops, channel):
-                ends = self.values[:, loops[[START, END], loop].astype(int) % len(channel)].T
-                pairs.append(ends[np.lexsort(ends.T[::-1])])
-        return np.unique(pairs, axis=0)
+                turns = loops[[START, END], loop].astype(int) % len(channel)
+                for samples in product(*(self._while_at_rest(channel, each) for each in turns)):
+                    ends = self.values[:, samples].T
+                    pairs.append(ends[np.lexsort(ends.T[::-1])])
+        # Cycles that differ only by noise count as one.
+        coarse = np.round(np.array(pairs) / (_AT_REST * np.ptp(self.values, axis=1) + 1e-300)).clip(
+            -1e15, 1e15
+        )
+        return np.array(pairs)[np.unique(coarse, axis=0, return_index=True)[1]]
+
+    def _while_at_rest(self, channel: Floats, turn: int) -> list[int]:
+        """A channel that rests at a reversal may turn at any of those samples: the other channels' extremes."""
+        moving = np.flatnonzero(np.abs(channel - channel[turn]) > _AT_REST * np.ptp(channel))
+        rest = np.arange(
+            moving[moving < turn].max(initial=-1) + 1, moving[moving > turn].min(initial=len(channel))
+        )
+        others = self.values[:, rest][
+            np.ptp(self.values[:, rest], axis=1) > 0.3 * np.ptp(self.values, axis=1)
+        ]
+        return (
+            rest[np.union1d(others.argmin(axis=1), others.argmax(axis=1))].tolist() if len(others) else [turn]
+        )
 
     def versions(self, exponent: float) -> list[Version]:
         """Ever longer ones, for the stages of a search. Those that would mislead it are left out."""
