@@ -76,7 +76,8 @@ def mesh_errors(folders: Folders) -> str:
 
 def singular_spots(folders: Folders) -> str:
     def called(solved: list[tuple[Any, dict[str, Any]]]) -> int:
-        return sum(_run({"file": each.frd}, keys).mesh["status"] == "singular" for each, keys in solved)
+        results = (_run({"file": each.frd}, keys) for each, keys in solved)
+        return sum("grows with every refinement" in " ".join(each.warnings) for each in results)
 
     rows = []
     for name, part, sizes in (

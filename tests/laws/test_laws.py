@@ -118,7 +118,8 @@ def test_small_changes_have_small_effects(method, form, scene):
     nudged = replace(scene, stress=scene.stress + 1e-5 * scene.random.normal(size=scene.stress.shape))
     before, after = run(scene, samples), run(nudged, samples + 1e-3 * scene.random.normal(size=samples.shape))
     if "signed principal stress jumps" not in " ".join(after.warnings):
-        assert_same(after, before, 3e-2 if "strength" not in tables and form == "channels" else 1e-2)
+        # Noise decides which of a history's few equal loops holds the change to the next load.
+        assert_same(after, before, 7e-2 if "strength" not in tables and form == "channels" else 1e-2)
 
 
 @pytest.mark.parametrize("criterion", COUNTING)
