@@ -72,10 +72,14 @@ def mesh_warnings(found: MeshError) -> Iterator[Notice]:
             found.spots, key=lambda each: each[0] * ((1 + (each[1].mesh.error or 0)) ** exponent - 1)
         )
         low, high = found.probabilities or (0, 1)
+        effect = (
+            f", so the failure probability may lie from {low:.2g} to {high:.2g}"
+            if high > 0 and low < 0.99
+            else ""
+        )
         yield Notice(
             "coarse-mesh",
-            f"The mesh may be off by {error:.0%} in stress, most often too low, so the failure probability may lie "
-            f"from {low:.2g} to {high:.2g}. {_advice(mesh, worst.point, worst.mesh)}",
+            f"The mesh may be off by {error:.0%} in stress, most often too low{effect}. {_advice(mesh, worst.point, worst.mesh)}",
         )
 
 

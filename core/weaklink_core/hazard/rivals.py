@@ -1,6 +1,6 @@
 """Peaks that seem the lesser ones, and may be the greatest once their mesh is as good as the hot spot's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,13 @@ def rivals(population: Population, known_error: float) -> list[Rival]:
     ranked = np.argsort(-level * (1 + errors), kind="stable")
     chosen = ranked[errors[ranked] > _LEAST_ERROR + 2 * known_error][:_MOST_TESTED].tolist()
     spots = found.of_spots(peak_of, chosen, peaks[chosen].tolist())
+    # Far from the hot spot, coarse linear elements are as uneven as a load makes them.
+    spots = [
+        replace(spot, singular=None, error=float(errors[each]))
+        if spot.is_linear and spot.singular == "load or support"
+        else spot
+        for each, spot in zip(chosen, spots, strict=True)
+    ]
     listed = [
         Rival(int(peaks[each]), float(level[each]), spot) for each, spot in zip(chosen, spots, strict=True)
     ]
