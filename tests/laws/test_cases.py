@@ -151,8 +151,8 @@ def test_one_cycle_on_a_patch_earns_the_rest_no_size_factor(run, table):
     service = {"cases": 1, "ratio": -1, "scale": 120, "cycles": 1e8}
     assert damage(service) == approx(236.7, rel=1e-3)
     assert damage(service, {"cases": 2, "ratio": -1, "scale": 220, "cycles": 1}) == approx(236.7, rel=1e-3)
-    samples = [[120, 0], [-120, 0]] * 1000 + [[0, 220], [0, -220]]
-    assert damage({"series": table(samples), "cycles": 1e5}) > 236
+    samples = [[120, 0], [-120, 0]] * 40 + [[0, 150], [0, -150]]
+    assert damage({"series": table(samples), "cycles": 2.5e6}) > 236
 
 
 def paris(stress_range, size, peak, toughness, intrinsic=0.0):

@@ -79,7 +79,8 @@ def mesh_warnings(found: MeshError) -> Iterator[Notice]:
         )
         yield Notice(
             "coarse-mesh",
-            f"The mesh may be off by {error:.0%} in stress, most often too low{effect}. {_advice(mesh, worst.point, worst.mesh)}",
+            f"The mesh may be off by {error:.0%} in stress, most often too low{effect}. "
+            + _advice(mesh, worst.point, worst.mesh),
         )
 
 

@@ -97,8 +97,8 @@ def _count(
                 work[TERM, cycle] > least or amplitude > worst[point, 0] * looked_up(limits, mean)
             ):
                 first, second = int(work[START, cycle]) % samples, int(work[END, cycle]) % samples
-                key = (point * samples + min(first, second)) * samples + max(first, second)
-                place = (key + 31 * (key // samples)) % _REMEMBERED
+                key = _fingerprint(history, min(first, second), max(first, second)) + point
+                place = (key ^ (key >> 29)) % _REMEMBERED
                 row = known[place]
                 if keys[place] != key:
                     keys[place] = key
@@ -146,6 +146,17 @@ def _damage(amplitude: float, mean: float, limits: Floats, curves: Floats, noise
             _LOG_MOST_DAMAGE,
         )
     )
+
+
+@kernel()
+def _fingerprint(history: Floats, first: int, second: int) -> int:
+    """The same for cycles between equal loads, of which a test rig's history has thousands."""
+    bits = np.uint64(0)
+    for c in range(len(history)):
+        for sample in (first, second):
+            bits = (bits ^ np.float64(history[c, sample]).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+            bits = (bits ^ (bits >> np.uint64(32))) + np.uint64(1)
+    return np.int64(bits >> np.uint64(2))  # type: ignore[return-value]
 
 
 @kernel(fastmath={"contract"})
