@@ -192,8 +192,8 @@ def _about_gradient(design: Design, table: DesignTable) -> Iterator[Notice]:
     elif spacing > depth / 2 and fall > _STEEP_LAYER and (design.mesh.error or 0) > _ROUGH_STRESS:
         yield Notice(
             "coarse-gradient",
-            f"The mesh is too coarse for the stress gradient: at the critical point the stress falls by {fall:.0%} "
-            f"to the next nodes, {spacing:.2g} mm deep, so the gradient is probably too low by a tenth or more. Refine "
+            f"The mesh is too coarse for the stress gradient: at the critical point the next nodes lie {spacing:.2g} "
+            f"mm deep, so the gradient of {fall / spacing:.2g} /mm is probably too low by a tenth or more. Refine "
             f"to {max(depth / 2, 0.8 * spacing * _STEEP_LAYER / fall):.2g} mm between nodes, "
             "or give `stress_gradient`.",
         )
