@@ -126,7 +126,7 @@ def test_ctrl_c_stops_a_long_run_and_leaves_nothing(tmp_path):
         "plain = work.Worker.map\n"
         "def interrupting(self, title, function, chunks, count):\n"
         "    for answer in plain(self, title, function, chunks, count):\n"
-        "        if count > 300: os.kill(os.getpid(), signal.SIGINT)\n"
+        "        if count > 100: os.kill(os.getpid(), signal.SIGINT)\n"
         "        yield answer\n"
         "work.Worker.map = interrupting\n"
         "weaklink.cli.main()"
